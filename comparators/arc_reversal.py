@@ -1,12 +1,12 @@
 """Shachter's arc reversal, with additive utilities kept apart as Tatman and Shachter do."""
 
-from comparators.options import Options
-from converters.factorise import Network, as_diagram
+from converters.transforms.factorise import Network, as_diagram
 from vbsx.algebra import Algebra, Table
 from vbsx.algebra.outcome import Outcome
 from vbsx.algebra.pool import Pool, product, total
 from vbsx.models.numbers import Array
 from vbsx.models.problem import Problem, Scope
+from vbsx.solving.options import Options
 
 
 def arc_reversal(problem: Problem, algebra: Algebra, options: Options) -> Outcome:

@@ -7,14 +7,14 @@ from dataclasses import replace
 from fractions import Fraction
 
 from comparators import methods
-from comparators.case import Case
-from comparators.check import recall_note
-from comparators.results import Answer, Comparison, Skipped, Solution, Value
-from converters.convert import to_diagram
+from converters.transforms.convert import to_diagram
 from vbsx.algebra import Operations
 from vbsx.models import BudgetError, DecisionTree, InfluenceDiagram, Strategy, VbsxError
 from vbsx.models.nodes import require_choice
 from vbsx.models.numbers import spell
+from vbsx.solving.case import Case
+from vbsx.solving.check import recall_note
+from vbsx.solving.results import Answer, Comparison, Skipped, Solution, Value
 
 PEERS = ("pgmpy", "pyagrum")
 TOLERANCE = 1e-9

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from comparators.global_solution import evidence_mass, joint_parts
-from comparators.options import Options
 from vbsx.algebra import Algebra, Table
 from vbsx.algebra.budget import magnitude
 from vbsx.algebra.outcome import Outcome
 from vbsx.models import BudgetError
 from vbsx.models.problem import Problem, Scope
+from vbsx.solving.options import Options
 
 _MOST_DIGITS = 300
 STRATEGIES_PER_SECOND = 10_000

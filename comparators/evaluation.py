@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from converters.factorise import Network, as_diagram
+from converters.transforms.factorise import Network, as_diagram
 from vbsx.algebra import COUNT, Algebra, Arithmetic, Budget, Table
 from vbsx.algebra.pool import Pool, product, total
 from vbsx.models import InputError, Policy, Strategy, ordering

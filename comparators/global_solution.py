@@ -1,11 +1,11 @@
 """The paper's section 4: combine everything into one joint valuation, then marginalise it."""
 
-from comparators.options import Options
 from comparators.rollback import require_countable
 from vbsx.algebra import Algebra, Table
 from vbsx.algebra.outcome import Outcome
 from vbsx.algebra.pool import product, total
 from vbsx.models.problem import Problem, Scope
+from vbsx.solving.options import Options
 
 
 def global_solution(problem: Problem, algebra: Algebra, options: Options) -> Outcome:

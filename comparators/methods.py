@@ -8,16 +8,10 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
-from comparators import solubility
 from comparators.arc_reversal import arc_reversal
-from comparators.case import Case, prepare
 from comparators.enumeration import STRATEGIES_PER_SECOND, enumeration, strategy_count
 from comparators.evaluation import expected_utility
 from comparators.global_solution import global_solution
-from comparators.options import Options
-from comparators.policies import within_drawn_parents, without_idle_axes
-from comparators.policy_updating import policy_updating
-from comparators.results import Solution, Value
 from comparators.rollback import rollback
 from comparators.tree_rollback import checked_choices, roll_back
 from vbsx.algebra import COUNT, FLOAT, Algebra, Arithmetic, Operations
@@ -34,6 +28,12 @@ from vbsx.models import BudgetError, DecisionTree, InputError, Strategy, TreeStr
 from vbsx.models.errors import collected, warn
 from vbsx.models.nodes import require_choice
 from vbsx.models.problem import Problem
+from vbsx.solving.case import Case, prepare
+from vbsx.solving.limited import solubility
+from vbsx.solving.limited.updating import policy_updating
+from vbsx.solving.options import Options
+from vbsx.solving.policies import within_drawn_parents, without_idle_axes
+from vbsx.solving.results import Solution, Value
 
 Method = Callable[[Problem, Algebra, Options], Outcome]
 COMPARATORS: dict[str, Method] = {

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from comparators import methods
-from comparators.case import prepare
-from comparators.options import Options
-from comparators.results import Value
 from vbsx.algebra import Operations
 from vbsx.models import Chance, Decision, Potential, Utility, ValuationSystem
 from vbsx.models.display import Displayable
+from vbsx.solving.case import prepare
+from vbsx.solving.options import Options
+from vbsx.solving.results import Value
 
 
 def diabetes() -> ValuationSystem:

@@ -3,14 +3,14 @@
 A level of the tree is one table over the variables above it, so no subtree is shared and each is paid for.
 """
 
-from comparators.options import Options
-from converters.factorise import Network, as_diagram
+from converters.transforms.factorise import Network, as_diagram
 from vbsx.algebra import Algebra, Table
 from vbsx.algebra.outcome import Outcome
 from vbsx.algebra.pool import product, total
 from vbsx.models import BudgetError
 from vbsx.models.problem import Problem, Scope
 from vbsx.models.relevance import ancestors
+from vbsx.solving.options import Options
 
 _MOST_DIGITS = 300
 

@@ -7,8 +7,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from comparators.check import Check
-    from comparators.results import Answer, Comparison, Skipped, Solution
     from vbsx.algebra import Operations
     from vbsx.api.batch import compare_files
     from vbsx.api.files import (
@@ -44,6 +42,8 @@ if TYPE_CHECKING:
         VbsxError,
         VbsxWarning,
     )
+    from vbsx.solving.check import Check
+    from vbsx.solving.results import Answer, Comparison, Skipped, Solution
 
 __version__ = "0.1.0"
 __all__ = [
@@ -94,8 +94,8 @@ __all__ = [
 ]
 
 _HOMES = {
-    "comparators.check": "Check",
-    "comparators.results": "Answer Comparison Skipped Solution",
+    "vbsx.solving.check": "Check",
+    "vbsx.solving.results": "Answer Comparison Skipped Solution",
     "vbsx.algebra": "Operations",
     "vbsx.api.batch": "compare_files",
     "vbsx.api.files": "from_pgmpy from_pyagrum read to_diagram to_pgmpy to_pyagrum to_system to_tree write",

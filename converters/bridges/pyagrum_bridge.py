@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from converters.formats.losses import maximising, node_extras, warn_dropped
-from converters.formats.names import unused
-from converters.memory import with_memory_arcs
+from converters.formats.common.losses import maximising, node_extras, warn_dropped
+from converters.formats.common.names import unused
+from converters.transforms.memory import with_memory_arcs
 from vbsx.models import BudgetError, Chance, Decision, InfluenceDiagram, InputError, Utility, VbsxError
 from vbsx.models.nodes import Node, numbers_of
 from vbsx.models.numbers import Array

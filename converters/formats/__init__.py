@@ -1,1 +1,1 @@
-"""One module for each file format, and the registry that chooses among them."""
+"""A folder for each file format, the registry that chooses among them, and `common`, which they share."""

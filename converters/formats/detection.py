@@ -2,7 +2,7 @@
 
 import re
 
-from converters.formats.source import Source
+from converters.formats.common.source import Source
 from vbsx.models.errors import InputError
 
 _XML_ROOTS = {"bif": "xmlbif", "xmlbif": "xmlbif", "smile": "xdsl", "probmodelxml": "pgmx", "model": "amua"}

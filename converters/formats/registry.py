@@ -12,10 +12,10 @@ from types import ModuleType
 from typing import Literal
 
 from converters.formats import detection
-from converters.formats.losses import maximising, node_extras, warn_dropped
-from converters.formats.saving import save
-from converters.formats.source import Source, load
-from converters.recall import forgotten
+from converters.formats.common.losses import maximising, node_extras, warn_dropped
+from converters.formats.common.saving import save
+from converters.formats.common.source import Source, load
+from converters.transforms.recall import forgotten
 from vbsx.models import DecisionTree, Model
 from vbsx.models.errors import InputError, listing, located, warn
 
@@ -113,7 +113,7 @@ def _by_extension(name: str) -> Format | None:
 
 
 def _as_held_by(chosen: Format, model: Model) -> Model:
-    from converters import convert
+    from converters.transforms import convert
 
     if chosen.kind == "system":
         return convert.to_system(model)

@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 import vbsx
-from comparators.analysis import convolution, first_acts, risk_profile
 from tests import oracle
 from tests.random_trees import random_tree, tree_value
 from vbsx import Branch, Chance, ChanceNode, Decision, DecisionNode, DecisionTree, InfluenceDiagram, Potential, Utility
+from vbsx.analysis import convolution, first_acts, risk_profile
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 

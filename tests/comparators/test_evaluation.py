@@ -6,10 +6,10 @@ import pytest
 
 import vbsx
 from comparators.evaluation import policy_tables
-from comparators.policies import readable
 from tests.oracle import random_diagram, utility, weight
 from tests.random_systems import configurations
 from vbsx import Policy, Strategy
+from vbsx.solving.policies import readable
 
 
 def random_strategy(diagram, seed):

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 import vbsx
-from comparators import solubility
 from tests.oracle import brute_force_meu, random_diagram, utility, weight
 from tests.random_systems import configurations
 from vbsx.models.problem import problem_of
+from vbsx.solving.limited import solubility
 
 # Soluble, and worth less than with memory: both bet on X, and only the first sees it.
 FORGETFUL = vbsx.InfluenceDiagram(

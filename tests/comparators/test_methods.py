@@ -9,12 +9,12 @@ import pytest
 
 import vbsx
 from comparators.methods import METHODS
-from comparators.options import Options
 from converters.bridges.pyagrum_bridge import pyagrum_meu
 from tests.oracle import brute_force_meu, random_diagram
 from tests.random_systems import random_system, system_meu
 from tests.random_trees import random_tree
 from vbsx.algebra import Arithmetic
+from vbsx.solving.options import Options
 
 ENUMERABLE = {"max_seconds": 0.03}
 

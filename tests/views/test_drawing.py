@@ -258,4 +258,4 @@ def test_solving_loads_nothing_that_draws():
     script = "import sys; from vbsx.cli import main; main(sys.argv[1:]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script, "solve", FIXTURES / "oil.net"], text=True).split()
     assert "vbsx.cli.pictures" in loaded
-    assert not {"pygraphviz", "jinja2", "vbsx.views.drawing.dot", "comparators.analysis"}.intersection(loaded)
+    assert not {"pygraphviz", "jinja2", "vbsx.views.drawing.dot", "vbsx.analysis"}.intersection(loaded)

@@ -7,11 +7,11 @@ from lxml import html
 
 import vbsx
 from comparators import methods
-from comparators.analysis import convolution
 from tests import oracle
 from tests.random_trees import ragged_tree, random_tree
 from tests.views.pictures import FIXTURES, ODD_NAMES, chain, needs_graphviz, odd_diagram, odd_tree
 from vbsx import Chance, Decision, InfluenceDiagram, Utility
+from vbsx.analysis import convolution
 
 OFFLINE = [
     "--disable-gpu",

@@ -7,13 +7,13 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from comparators.options import Options
-from comparators.results import Answer, Comparison, Skipped
 from converters.formats.registry import EXTENSIONS
 from vbsx.api.files import FilePath, read
 from vbsx.api.solving import compare
 from vbsx.models import InputError, VbsxError
 from vbsx.models.errors import collected, located
+from vbsx.solving.options import Options
+from vbsx.solving.results import Answer, Comparison, Skipped
 
 LOST = "its worker was lost, perhaps for lack of memory"
 

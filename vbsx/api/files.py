@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-from converters import convert
 from converters.formats import registry
+from converters.transforms import convert
 from vbsx.api.calls import call
 from vbsx.models import DecisionTree, InfluenceDiagram, Model, Strategy, ValuationSystem
 from vbsx.models.nodes import Node

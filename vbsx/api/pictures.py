@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from comparators.compare import compare
-from comparators.results import Comparison
-from converters.convert import checked
-from converters.formats.saving import save
+from converters.formats.common.saving import save
+from converters.transforms.convert import checked
 from vbsx.api.files import FilePath
 from vbsx.api.solving import prepared
 from vbsx.models import InputError, Model
 from vbsx.models.errors import located
+from vbsx.solving.results import Comparison
 from vbsx.views.drawing import LEAVES
 from vbsx.views.drawing.images import FORMATS, image
 from vbsx.views.drawing.kinds import default_kind, graph_of

@@ -5,19 +5,19 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from comparators import check as checking
 from comparators import compare as comparing
 from comparators import methods
 from comparators import paper as the_paper
-from comparators.case import Case, prepare
-from comparators.check import Check
-from comparators.options import Options
-from comparators.posteriors import posteriors
-from comparators.results import Comparison, Solution, Value
 from vbsx.algebra import Operations
 from vbsx.api.calls import call
 from vbsx.fusion.plan import Plan
 from vbsx.models import Model, Strategy, TreeStrategy
+from vbsx.solving import check as checking
+from vbsx.solving.case import Case, prepare
+from vbsx.solving.check import Check
+from vbsx.solving.options import Options
+from vbsx.solving.posteriors import posteriors
+from vbsx.solving.results import Comparison, Solution, Value
 
 
 def solve(model: Model, method: str = "fusion", **options: Any) -> Solution:

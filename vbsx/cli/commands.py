@@ -8,14 +8,14 @@ import click
 import vbsx
 from comparators import compare as comparing
 from comparators import methods
-from comparators.case import restated
-from comparators.options import Options
 from vbsx.api.solving import prepared
 from vbsx.cli import comparing as compare_command
 from vbsx.cli import pictures
 from vbsx.cli.console import show
 from vbsx.cli.flags import PLANNING, READING, RUNNING, flags
 from vbsx.cli.opening import opened
+from vbsx.solving.case import restated
+from vbsx.solving.options import Options
 from vbsx.views import records, text
 
 

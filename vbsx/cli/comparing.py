@@ -12,14 +12,14 @@ from typing import Any
 import click
 
 from comparators.compare import PEERS
-from comparators.options import Options
-from comparators.results import Answer, Comparison
-from converters.formats.saving import save
+from converters.formats.common.saving import save
 from vbsx.api.batch import LOST, compare_file, compare_files, model_files
 from vbsx.cli import BAD_INPUT, DISAGREE, OK, OVER_BUDGET
 from vbsx.cli.console import progress_bar, say, show
 from vbsx.cli.flags import PLANNING, READING, RUNNING, flags
 from vbsx.models import InputError
+from vbsx.solving.options import Options
+from vbsx.solving.results import Answer, Comparison
 from vbsx.views import records, text
 
 

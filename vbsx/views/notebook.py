@@ -1,13 +1,13 @@
 """How models, plans and results show themselves in a notebook."""
 
-from comparators.case import Case
-from comparators.check import Check
-from comparators.options import Options
 from comparators.paper import Paper
-from comparators.results import Comparison, Solution
 from vbsx.fusion.plan import Plan
 from vbsx.models import Model, Strategy, TreeStrategy, VbsxError
 from vbsx.models.errors import collected
+from vbsx.solving.case import Case
+from vbsx.solving.check import Check
+from vbsx.solving.options import Options
+from vbsx.solving.results import Comparison, Solution
 from vbsx.views import text
 from vbsx.views.drawing.dot import Graph
 from vbsx.views.drawing.fusion import fusion_graph

@@ -7,14 +7,14 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from comparators.check import Check
 from comparators.paper import Paper
-from comparators.policies import LISTABLE, Rule, readable
-from comparators.results import Answer, Comparison, Skipped, Solution, Value
 from vbsx.algebra import Operations
 from vbsx.algebra.trace import Step
 from vbsx.models import DecisionTree, InfluenceDiagram, InputError, Policy, TreeStrategy, warn
 from vbsx.models.numbers import spell
+from vbsx.solving.check import Check
+from vbsx.solving.policies import LISTABLE, Rule, readable
+from vbsx.solving.results import Answer, Comparison, Skipped, Solution, Value
 from vbsx.views.terminal import COUNT_HEADINGS, plural
 from vbsx.views.text import status
 from vbsx.views.traces import formula, step_table

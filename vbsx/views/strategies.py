@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from comparators.policies import Rule, readable
-from comparators.results import Solution
 from vbsx.models import Policy, Strategy, TreeStrategy
 from vbsx.models.problem import Problem
 from vbsx.models.tree import path_text
+from vbsx.solving.policies import Rule, readable
+from vbsx.solving.results import Solution
 from vbsx.views.terminal import plural
 
 MOST_RULES = 40

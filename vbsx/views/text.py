@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from comparators.check import Check
 from comparators.paper import Paper
-from comparators.results import Answer, Comparison, Skipped, Solution, Value
 from vbsx.algebra import Operations
 from vbsx.models import DecisionTree, InfluenceDiagram, Model
+from vbsx.solving.check import Check
+from vbsx.solving.results import Answer, Comparison, Skipped, Solution, Value
 from vbsx.views.strategies import solution_lines
 from vbsx.views.terminal import COUNT_HEADINGS, counts, exact_number, lines, number, paragraph, plural, table
 from vbsx.views.traces import trace_lines

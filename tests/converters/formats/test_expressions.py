@@ -3,9 +3,9 @@ from fractions import Fraction
 
 import pytest
 
-from converters.formats.expressions import Calculator, Definitions
-from converters.formats.expressions_functions import AMUA, COMMON, MATHJS
-from converters.formats.expressions_syntax import Grammar
+from converters.formats.common.calculator import Calculator, Definitions
+from converters.formats.common.functions import AMUA, COMMON, MATHJS
+from converters.formats.common.syntax import Grammar
 from vbsx.models import InputError
 
 

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from converters.formats import jsontext
+from converters.formats.common import jsontext
 from vbsx.models import InputError
 
 SAMPLE = '{"a": [1, 0.1, -2e3, "x\\n\\ud83d\\ude00 \\\\ud800", true, null, [], {}], "b": {"c": [[], [{}]]}}'

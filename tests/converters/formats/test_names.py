@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from converters.formats.names import identifier, mapping, renamed, restored
+from converters.formats.common.names import identifier, mapping, renamed, restored
 from vbsx.models import Decision
 from vbsx.models.errors import collected
 

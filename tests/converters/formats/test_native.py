@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from converters.convert import to_system
+from converters.transforms.convert import to_system
 from tests.converters.formats.diagrams import edited, read_noting, refusal, saved, write_noting
 from tests.converters.formats.test_damaged_files import assert_survives_mutations
 from tests.oracle import random_diagram

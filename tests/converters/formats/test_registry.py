@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from converters.convert import to_system
 from converters.formats import registry
-from converters.formats.source import Source
+from converters.formats.common.source import Source
+from converters.transforms.convert import to_system
 from tests.converters.formats.diagrams import FIXTURES, fixture, read_noting, refusal, saved, write_noting
 from tests.oracle import brute_force_meu
 from vbsx.models import Decision, InfluenceDiagram, InputError, Utility

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import vbsx
-from converters.convert import to_diagram
+from converters.transforms.convert import to_diagram
 from tests.converters.formats.diagrams import EXTENSIONS, corpus_diagrams, fixture, read_noting, write_noting
 from tests.oracle import brute_force_meu, random_diagram
 from vbsx.models import Chance, Decision, InfluenceDiagram, Utility

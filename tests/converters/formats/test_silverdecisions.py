@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import pytest
 
-from converters.formats import expressions
+from converters.formats.common import calculator as expressions
 from tests.converters.formats.trees import Reader
 
 

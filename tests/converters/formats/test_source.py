@@ -2,7 +2,7 @@ import gzip
 
 import pytest
 
-from converters.formats import source
+from converters.formats.common import source
 from tests.converters.formats.diagrams import refusal, saved
 from vbsx.models.errors import collected
 

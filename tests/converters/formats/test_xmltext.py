@@ -1,6 +1,6 @@
 import pytest
 
-from converters.formats import xmltext
+from converters.formats.common import xmltext
 from vbsx.models import InputError
 
 

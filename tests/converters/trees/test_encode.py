@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from converters.trees import diagram_to_tree, encode
+from converters.transforms.trees import diagram_to_tree, encode
 from tests import oracle
 from tests.converters.formats.trees import fixture
 from tests.random_trees import chain_tree, ragged_tree, random_tree, tree_value

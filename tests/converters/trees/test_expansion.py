@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import pytest
 
-from converters.trees import diagram_to_tree, encode, expansion
+from converters.transforms.trees import diagram_to_tree, encode, expansion
 from tests.converters.formats.trees import fixture, outline
 from tests.oracle import brute_force_meu, random_diagram
 from tests.random_trees import tree_value

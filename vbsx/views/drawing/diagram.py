@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from comparators.case import Case
-from converters.convert import to_diagram
+from converters.transforms.convert import to_diagram
 from vbsx.models import Chance, Decision, DecisionTree, Utility
 from vbsx.models.evidence import findings_in
 from vbsx.models.nodes import Node
+from vbsx.solving.case import Case
 from vbsx.views.drawing import dot
 from vbsx.views.drawing.dot import Graph
 

@@ -1,9 +1,9 @@
 """Each kind of drawing, by name."""
 
 from comparators import methods
-from comparators.case import Case
 from vbsx.models import DecisionTree, InfluenceDiagram, Model
 from vbsx.models.nodes import require_choice
+from vbsx.solving.case import Case
 from vbsx.views.drawing import KINDS, LEAVES
 from vbsx.views.drawing.diagram import diagram_graph
 from vbsx.views.drawing.dot import Graph

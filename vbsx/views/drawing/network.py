@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from comparators.case import Case
-from converters.convert import to_system
+from converters.transforms.convert import to_system
 from vbsx.models import ValuationSystem
+from vbsx.solving.case import Case
 from vbsx.views.drawing import dot
 from vbsx.views.drawing.diagram import add_node, evidence_in, size_of
 from vbsx.views.drawing.dot import Graph

@@ -6,14 +6,14 @@ from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from comparators.case import Case
 from comparators.tree_rollback import roll_back
-from converters.convert import to_tree
+from converters.transforms.convert import to_tree
 from vbsx.algebra import FLOAT, Algebra, Arithmetic
 from vbsx.algebra.budget import magnitude
 from vbsx.models import BudgetError, DecisionTree, InputError, TreeStrategy
 from vbsx.models.nodes import Variable
 from vbsx.models.tree import LEAF, DecisionNode
+from vbsx.solving.case import Case
 from vbsx.views.drawing import LEAVES, dot
 from vbsx.views.drawing.dot import Graph
 from vbsx.views.drawing.figures import brief

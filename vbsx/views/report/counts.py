@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from comparators.results import Answer, Comparison, Skipped
 from vbsx.algebra import Operations
+from vbsx.solving.results import Answer, Comparison, Skipped
 from vbsx.views.terminal import COUNT_HEADINGS, counts, exact_number
 
 _LINEAR_RANGE = 200

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from comparators.case import Case
-from comparators.results import Solution
 from vbsx.fusion.plan import Plan
 from vbsx.models import TreeStrategy, VbsxError
 from vbsx.models.errors import collected
+from vbsx.solving.case import Case
+from vbsx.solving.results import Solution
 from vbsx.views.drawing import fusion, tree
 from vbsx.views.drawing.diagram import size_of
 from vbsx.views.drawing.dot import Graph

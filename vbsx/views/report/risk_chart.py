@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from comparators.analysis import RiskProfile
+from vbsx.analysis import RiskProfile
 from vbsx.views.drawing.figures import brief, percent
 
 _MOST_STEMS, _BINS, _CURVE_POINTS = 60, 40, 300

@@ -6,12 +6,12 @@ from itertools import islice
 from typing import NamedTuple, TypeVar
 
 from comparators import methods
-from comparators.analysis import Choice, first_acts, risk_profile
-from comparators.case import Case
 from comparators.compare import counts
-from comparators.results import Comparison, Skipped, Solution
+from vbsx.analysis import Choice, first_acts, risk_profile
 from vbsx.fusion.plan import Plan, cost
 from vbsx.models import BudgetError, DecisionTree, TreeStrategy
+from vbsx.solving.case import Case
+from vbsx.solving.results import Comparison, Skipped, Solution
 from vbsx.views import text
 from vbsx.views.drawing.diagram import evidence_in
 from vbsx.views.drawing.figures import brief

@@ -1,0 +1,5 @@
+"""Amua's models (.amua)."""
+
+from converters.formats.amua.reader import read
+
+__all__ = ["read"]

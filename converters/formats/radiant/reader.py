@@ -1,0 +1,145 @@
+"""Reading Radiant YAML."""
+
+import re
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+from converters.formats.common import jsontext
+from converters.formats.common.source import Source
+from converters.formats.common.tree_reading import Shoot, Sprout, chosen_tree, distribution, grow
+from converters.formats.radiant import yaml as radiant_yaml
+from converters.formats.radiant.variables import Sheet, sheet_of
+from converters.formats.radiant.writer import LONGEST_LABEL
+from converters.formats.radiant.yaml import RESERVED, Entries
+from vbsx.models import ChanceNode, DecisionNode, DecisionTree, InputError, warn
+
+_KINDS = {"decision": DecisionNode, "chance": ChanceNode}
+_NOTE = re.compile(r'\s*# (node|branch|description): (".*")[ \t]*')
+
+_Notes = Mapping[tuple[str, int], str]
+"""What the writer keeps in comments, by kind and by the line that follows the comment."""
+
+
+class _Node(NamedTuple):
+    """A mapping, split into its reserved keys and its branches. The root's `name` is that of the tree."""
+
+    sheet: Sheet
+    line: int
+    fields: Entries
+    branches: list[tuple[str, Entries, int]]
+    is_root: bool
+
+    def text(self, key: str) -> str:
+        return str(self.fields[key].value).strip() if key in self.fields else ""
+
+    def note(self, notes: _Notes, kind: str, key: str) -> str:
+        return notes.get((kind, self.fields[key].line), "") if key in self.fields else ""
+
+    def number(self, key: str, owner: str) -> Fraction:
+        if not (formula := self.text(key)):
+            raise InputError(f"{owner} has no value for {key!r}", line=self.line)
+        try:
+            return self.sheet.definitions.value(formula)
+        except InputError as error:
+            raise InputError(f"{key!r} of {owner}: {error.cause}", line=error.line or self.fields[key].line) from None
+
+    def ignore(self, key: str, where: str) -> None:
+        if key in self.fields:
+            warn(f"{key!r} is ignored {where}, as in Radiant", line=self.fields[key].line)
+
+    def gain(self, owner: str) -> Fraction:
+        """What arriving at this inner node adds to the path."""
+        return -self.number("cost", owner) if "cost" in self.fields else Fraction(0)
+
+
+def read(source: Source) -> DecisionTree:
+    documents = radiant_yaml.parse(source.text)
+    root = _root(sheet_of(source, documents[chosen_tree(len(documents), source.tree)]))
+    notes = _notes(source.text)
+    return DecisionTree(
+        grow(root, partial(_read_node, notes)),
+        name=str(root.fields["name"].value) if "name" in root.fields else "",
+        description=root.note(notes, "description", "name"),
+        payoff=root.gain("the root"),
+    )
+
+
+def _root(sheet: Sheet) -> _Node:
+    entries = {key: entry for key, entry in sheet.root.items() if key.lower() != "variables"}
+    return _split(sheet, entries, min((entry.line for entry in sheet.root.values()), default=1), is_root=True)
+
+
+def _split(sheet: Sheet, entries: Entries, line: int, *, is_root: bool = False) -> _Node:
+    node = _Node(sheet, line, {}, [], is_root)
+    for key, entry in entries.items():
+        if isinstance(entry.value, dict):
+            node.branches.append((key, entry.value, entry.line))
+        elif (field := key.lower()) in node.fields:
+            raise InputError(f"the key {key!r} is repeated", line=entry.line)
+        elif field in RESERVED:
+            node.fields[field] = entry
+        elif key == "tree":
+            raise InputError(
+                f"'tree: {entry.value[:40]}' refers to another tree; that is not supported", line=entry.line
+            )
+        elif entry.value:
+            warn(f"{key[:40]!r} is ignored: it is neither a branch nor one of {', '.join(RESERVED)}", line=entry.line)
+        else:
+            raise InputError(f"the path has no end: nothing is indented under {key[:40]!r}", line=entry.line)
+    return node
+
+
+def _read_node(notes: _Notes, node: _Node) -> Sprout[_Node]:
+    try:
+        return _sprout({} if node.sheet.callers else notes, node)
+    except InputError as error:
+        error.line = error.line or node.line
+        if node.sheet.callers:
+            error.file = error.file or str(node.sheet.source.path)
+        raise
+
+
+def _sprout(notes: _Notes, node: _Node) -> Sprout[_Node]:
+    kind = _KINDS.get(node.text("type").lower())
+    if kind is None:
+        found = repr(node.text("type")[:40]) if node.text("type") else "none"
+        raise InputError(f"a node needs 'type: decision' or 'type: chance'; found {found}")
+    if not node.branches:
+        raise InputError(f"the path has no end: the {node.text('type')} node has no branches")
+    node.ignore("payoff", "on a node with branches")
+    shoots, chances = [], []
+    for label, entries, line in node.branches:
+        child = _split(node.sheet, entries, line)
+        original = notes.get(("branch", line), label)
+        # A label that was edited since it was written is the user's.
+        shoots.append(_shoot(original if label.startswith(original[:LONGEST_LABEL] or "(") else label, child))
+        if kind is ChanceNode:
+            chances.append(child.number("p", f"branch {label!r}"))
+        else:
+            child.ignore("p", "below a decision")
+    name = node.note(notes, "node", "type") or ("" if node.is_root else node.text("name"))
+    return Sprout(kind, name, shoots, distribution(chances))
+
+
+def _shoot(label: str, child: _Node) -> Shoot[_Node]:
+    owner = f"branch {label!r}"
+    if child.branches or child.text("type").lower() not in ("", "terminal"):
+        return Shoot(label, child, child.gain(owner))
+    child.ignore("cost", "on a leaf")
+    if subtree := child.sheet.subtree(child.text("payoff")):
+        root = _root(subtree)
+        return Shoot(label, root, root.gain(owner))
+    return Shoot(label, None, child.number("payoff", owner))
+
+
+def _notes(text: str) -> _Notes:
+    notes = {}
+    for number, line in enumerate(text.split("\n"), start=1):
+        if "#" in line and (note := _NOTE.fullmatch(line)):
+            try:
+                notes[note[1], number + 1] = jsontext.parse(note[2])
+            except InputError:
+                continue  # then it is only a comment
+    return notes

@@ -1,0 +1,100 @@
+"""The variables of a Radiant tree, and the other trees that they refer to."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from converters.formats.common.calculator import Calculator, Definitions
+from converters.formats.common.functions import COMMON
+from converters.formats.common.source import Source, load
+from converters.formats.common.syntax import Grammar
+from converters.formats.radiant import yaml as radiant_yaml
+from converters.formats.radiant.yaml import Entries, Entry
+from vbsx.models.errors import InputError, located, warn
+
+MAX_SUBTREES = 100
+
+_SUBTREE = re.compile(r"""dtree\(\s*(["'])([^"']*)\1\s*\)""")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One tree of one file. `callers` are the names of the files whose `dtree(...)` led to it.
+
+    `opened` lists every such call so far, and is shared by all the sheets of one reading.
+    """
+
+    source: Source
+    root: Entries
+    variables: Mapping[str, Entry]
+    callers: tuple[str, ...]
+    opened: list[str]
+
+    @cached_property
+    def definitions(self) -> Definitions:
+        texts = {name: str(entry.value) for name, entry in self.variables.items() if not _calls(entry)}
+        lines = {name: entry.line for name, entry in self.variables.items()}
+        misuse = InputError("it refers to another tree, which is supported only as dtree('name') for a whole payoff")
+        calculator = Calculator(COMMON, Grammar(), len(self.source.text), self.variables)
+        return Definitions(calculator, texts, lines, dict.fromkeys(self.variables.keys() - texts.keys(), misuse))
+
+    def subtree(self, payoff: str) -> "Sheet | None":
+        """The tree that a payoff stands for, if it is a variable defined as `dtree('name')`."""
+        call = _SUBTREE.fullmatch(str(self.variables[payoff].value)) if payoff in self.variables else None
+        if not call:
+            return None
+        source, root = _neighbour(self.source, call[2])
+        callers = (*self.callers, self.source.path.name)
+        if source.path.name in callers:
+            raise InputError(f"the tree {call[2]!r} refers to itself")
+        self.opened.append(call[2])
+        if len(self.opened) > MAX_SUBTREES:
+            raise InputError(f"other trees are referred to more than the limit of {MAX_SUBTREES} times")
+        # The caller's variables override the subtree's own.
+        return Sheet(source, root, _variables(source, root) | _plain(self.variables), callers, self.opened)
+
+
+def sheet_of(source: Source, root: Entries) -> Sheet:
+    return Sheet(source, root, _variables(source, root), (), [])
+
+
+def _variables(source: Source, root: Entries, *, may_borrow: bool = True) -> Entries:
+    entry = next((entry for key, entry in root.items() if key.lower() == "variables"), Entry("", 0))
+    if isinstance(entry.value, dict):
+        for name, each in entry.value.items():
+            if isinstance(each.value, dict):
+                raise InputError(f"variable {name!r} is not a number or a formula", line=each.line)
+        return entry.value
+    if "=" in entry.value:
+        statements = [each.partition("=") for each in re.split("[;\n]", entry.value) if each.strip()]
+        variables = {name.strip(): Entry(formula.strip(), entry.line) for name, _, formula in statements}
+        if len(variables) < len(statements):
+            raise InputError("a variable is defined more than once", line=entry.line)
+        return variables
+    if not entry.value or not may_borrow:
+        return {}
+    return _plain(_variables(*_neighbour(source, entry.value), may_borrow=False))
+
+
+def _neighbour(source: Source, name: str) -> tuple[Source, Entries]:
+    """Radiant knows other trees by name. Here that is the name of a file in the same folder."""
+    if re.fullmatch(r"\w[\w .-]{0,49}", name):
+        for path in (source.path.parent / f"{name}.yaml", source.path.parent / f"{name}.yml"):
+            if path.is_file():
+                warn(f"the file refers to the tree {name!r}, which was read from {path.name} beside it")
+                with located(str(path)):
+                    other = load(path)
+                    documents = radiant_yaml.parse(other.text)
+                    if len(documents) != 1:
+                        raise InputError("a file that another refers to must hold one tree")
+                    return other, documents[0]
+    raise InputError(f"the file refers to another tree, {name[:60]!r}; save that beside it as {name[:60]}.yaml")
+
+
+def _calls(entry: Entry) -> bool:
+    return "dtree(" in entry.value
+
+
+def _plain(variables: Mapping[str, Entry]) -> Entries:
+    return {name: entry for name, entry in variables.items() if not _calls(entry)}

@@ -1,6 +1,0 @@
-"""UAI influence diagrams: the .uai, .id and .pvo triple, two single-file dialects, and plain BAYES networks."""
-
-from converters.formats.uai_reader import read
-from converters.formats.uai_writer import write
-
-__all__ = ["read", "write"]

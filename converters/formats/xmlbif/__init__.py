@@ -1,0 +1,5 @@
+"""XMLBIF 0.3, as aGrUM, AIspace, Weka and pgmpy write it, and UnBBayes' dialect."""
+
+from converters.formats.xmlbif.reader import read, write
+
+__all__ = ["read", "write"]

@@ -1,0 +1,1 @@
+"""Model to model: diagrams, systems and trees."""

@@ -1,0 +1,242 @@
+"""An influence diagram as a decision tree.
+
+Variables are taken in the order of time. Each path carries the possible states of the causes that are still hidden,
+with their weights; splitting those by the next variable is Bayes' rule, and never meets an impossible history.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from converters.transforms.recall import forgotten
+from vbsx.models import (
+    Branch,
+    BudgetError,
+    Chance,
+    ChanceNode,
+    Decision,
+    DecisionNode,
+    DecisionTree,
+    InfluenceDiagram,
+    InputError,
+    Utility,
+    warn,
+)
+from vbsx.models.errors import listing
+from vbsx.models.nodes import Variable, numbers_of
+from vbsx.models.tree import TreeNode
+
+MAX_HISTORIES = 2_000_000
+"""How many partial histories the expansion may go through: at least two for each leaf of a binary tree."""
+
+_Belief = list[tuple[dict[str, int], Any]]
+
+
+def diagram_to_tree(diagram: InfluenceDiagram) -> DecisionTree:
+    """The tree of the diagram's possible histories, with each utility on the first branch that settles it.
+
+    A variable gets no node where its outcome is certain, nor a decision where its acts change nothing.
+    Raises `BudgetError`, before any arithmetic, if the tree is too large.
+    """
+    _require_perfect_recall(diagram)
+    steps = _steps(diagram)
+    # Every history goes on in at least as many ways as the sparsest row of each table has.
+    _require_room(math.prod(_fewest_outcomes(node) for node in diagram.chances))
+    for _ in _Walk(diagram, steps, exact=False):
+        pass
+    trunk, *twigs = _Walk(diagram, steps, exact=True)
+    made = {twig.variable.name for twig in (trunk, *twigs) if twig.variable}
+    if idle := [node.name for node in diagram.decisions if node.name not in made]:
+        warn(f"the tree leaves out decisions that never make a difference: {listing(idle)}")
+    for twig in reversed(twigs):
+        twig.build()
+    root = trunk.build() or ChanceNode("", [Branch("", probability=1)])
+    return DecisionTree(
+        root, name=diagram.name, description=diagram.description, objective=diagram.objective, payoff=trunk.payoff
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class _Step:
+    """One variable in time: the chance nodes to draw before it, the utilities it settles, the tables it is in."""
+
+    variable: Variable
+    draws: Sequence[Chance]
+    settles: list[Utility] = field(default_factory=list)
+    affects: list[Chance | Utility] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class _Twig:
+    """A branch under construction, and the node that it leads to."""
+
+    state: int
+    weight: Any
+    payoff: Fraction = Fraction(0)
+    variable: Variable | None = None
+    onward: Sequence["_Twig"] = ()
+    node: TreeNode | None = None
+
+    def build(self) -> TreeNode | None:
+        """Make the node, once those further on are made."""
+        if self.variable is not None:
+            deciding, states = isinstance(self.variable, Decision), self.variable.states
+            total = sum(twig.weight for twig in self.onward)
+            branches = [
+                Branch(states[t.state], t.node, probability=None if deciding else t.weight / total, payoff=t.payoff)
+                for t in self.onward
+            ]
+            self.node = (DecisionNode if deciding else ChanceNode)(self.variable.name, branches)
+        return self.node
+
+
+class _Walk:
+    """Yields the tree's twigs in preorder. Unless `exact`, it only finds their number: every weight is 1."""
+
+    def __init__(self, diagram: InfluenceDiagram, steps: Sequence[_Step], *, exact: bool) -> None:
+        self.diagram, self.steps, self.exact = diagram, steps, exact
+        self.time = {step.variable.name: time for time, step in enumerate(steps)}
+        self.seen: dict[str, int] = {}
+        self.histories = 0
+        self.rows: dict[tuple[str, int], list[tuple[int, Any]]] = {}
+        self.idle: dict[tuple[object, ...], bool] = {}
+        self.tables: dict[str, Any] = {}
+
+    def __iter__(self) -> Iterator[_Twig]:
+        trunk = _Twig(0, 1)
+        self._pay(trunk, [node for node in self.diagram.utilities if not node.parents])
+        stack: list[tuple[_Twig, int, _Belief]] = [(trunk, -1, [({}, Fraction(1) if self.exact else 1)])]
+        while stack:
+            twig, time, belief = stack.pop()
+            if time >= 0:
+                self._take(self.steps[time], twig.state, twig)
+            while (time := time + 1) < len(self.steps):
+                step = self.steps[time]
+                ways = self._ways(step, belief)
+                if len(ways) > 1:
+                    twig.variable = step.variable
+                    twig.onward = [_Twig(state, sum(weight for _, weight in each)) for state, each in ways]
+                    stack += reversed([(t, time, each) for t, (_, each) in zip(twig.onward, ways, strict=True)])
+                    break
+                ((state, belief),) = ways
+                self._take(step, state, twig)
+            yield twig
+
+    def _take(self, step: _Step, state: int, twig: _Twig) -> None:
+        self.seen[step.variable.name] = state
+        self._pay(twig, step.settles)
+
+    def _pay(self, twig: _Twig, utilities: Sequence[Utility]) -> None:
+        if self.exact:
+            for node in utilities:
+                twig.payoff += self._fractions(node)[self._row_number(node, {})]
+
+    def _ways(self, step: _Step, belief: _Belief) -> list[tuple[int, _Belief]]:
+        """The states that the step's variable can take here, each with the belief that follows."""
+        name = step.variable.name
+        if isinstance(step.variable, Decision):
+            acts = 1 if all(self._ignores(node, name) for node in step.affects) else len(step.variable.states)
+            self._count(acts)
+            return [(act, belief) for act in range(acts)]
+        for node in step.draws:
+            rows = [self._row(node, hidden) for hidden, _ in belief]
+            self._count(sum(map(len, rows)))
+            belief = [
+                ({**hidden, node.name: state}, weight * chance)
+                for (hidden, weight), row in zip(belief, rows, strict=True)
+                for state, chance in row
+            ]
+        if not step.draws:
+            self._count(len(belief))
+        split: dict[int, _Belief] = {}
+        for hidden, weight in belief:
+            rest = dict(hidden)
+            split.setdefault(rest.pop(name), []).append((rest, weight))
+        return [(state, split[state]) for state in sorted(split)]
+
+    def _row(self, node: Chance, hidden: dict[str, int]) -> list[tuple[int, Any]]:
+        key = node.name, self._row_number(node, hidden)
+        if key not in self.rows:
+            first = key[1] * len(node.states)
+            states = np.flatnonzero(numbers_of(node).floats[first : first + len(node.states)]).tolist()
+            self.rows[key] = [(state, self._fractions(node)[first + state] if self.exact else 1) for state in states]
+        return self.rows[key]
+
+    def _row_number(self, node: Chance | Utility, hidden: dict[str, int]) -> int:
+        number, variables = 0, self.diagram.variables
+        for name in node.parents:
+            number = number * len(variables[name].states) + (hidden[name] if name in hidden else self.seen[name])
+        return number
+
+    def _ignores(self, node: Chance | Utility, decision: str) -> bool:
+        """Whether, given what has been seen, the node's table is the same for every act."""
+        known = tuple(self.seen[name] if self.time[name] < self.time[decision] else None for name in node.parents)
+        key = node.name, decision, known
+        if key not in self.idle:
+            cells, acts = np.zeros(1, int), np.zeros(1, int)
+            stride = len(numbers_of(node))
+            for name, size, state in zip(node.parents, self.diagram.sizes(node.parents), known, strict=True):
+                stride //= size
+                offsets = np.arange(size) * stride if state is None else np.array(state * stride)
+                acts, cells = (offsets, cells) if name == decision else (acts, np.add.outer(cells, offsets).ravel())
+            grid = np.add.outer(acts, np.add.outer(cells, np.arange(stride)).ravel())
+            self.idle[key] = _same_rows(numbers_of(node).floats[grid]) and _same_rows(self._fractions(node)[grid])
+        return self.idle[key]
+
+    def _fractions(self, node: Chance | Utility) -> Any:
+        if node.name not in self.tables:
+            self.tables[node.name] = numbers_of(node).fractions()
+        return self.tables[node.name]
+
+    def _count(self, histories: int) -> None:
+        self.histories += histories
+        _require_room(self.histories)
+
+
+def _same_rows(table: Any) -> bool:
+    return bool((table == table[0]).all())
+
+
+def _steps(diagram: InfluenceDiagram) -> list[_Step]:
+    rank = {name: index for index, name in enumerate(diagram.topological_order())}
+    steps: list[_Step] = []
+    time: dict[str, int] = {}
+    drawn = {node.name for node in diagram.decisions}
+    chances = {node.name: node for node in diagram.chances}
+    for stage in diagram.stages():
+        for name in sorted(stage, key=rank.__getitem__):
+            causes, stack = [], [name]
+            while stack:
+                if (cause := stack.pop()) not in drawn:
+                    drawn.add(cause)
+                    causes.append(cause)
+                    stack += chances[cause].parents
+            time[name] = len(steps)
+            draws = [chances[cause] for cause in sorted(causes, key=rank.__getitem__)]
+            steps.append(_Step(diagram.variables[name], draws))
+    for node in diagram.nodes:
+        if not isinstance(node, Decision):
+            for parent in node.parents:
+                steps[time[parent]].affects.append(node)
+        if isinstance(node, Utility) and node.parents:
+            steps[max(time[parent] for parent in node.parents)].settles.append(node)
+    return steps
+
+
+def _fewest_outcomes(node: Chance) -> int:
+    return int(np.count_nonzero(numbers_of(node).floats.reshape(-1, len(node.states)), axis=1).min())
+
+
+def _require_room(histories: int) -> None:
+    if histories > MAX_HISTORIES:
+        raise BudgetError(f"the diagram is too large for a tree: the limit is {MAX_HISTORIES:,} partial histories")
+
+
+def _require_perfect_recall(diagram: InfluenceDiagram) -> None:
+    for decision, past in forgotten(diagram).items():
+        cause = f"does not see {listing(past)}, but in a tree every decision sees its whole past"
+        raise InputError(f"{cause}; use --recall perfect to let it", node=decision)

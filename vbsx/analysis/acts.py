@@ -1,0 +1,171 @@
+"""The expected utility of each act of the first decision."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import product
+from typing import Any, NamedTuple
+
+from comparators import methods
+from comparators.evaluation import expected_utility
+from comparators.tree_rollback import roll_back
+from vbsx.algebra import Algebra, Arithmetic
+from vbsx.algebra.arithmetic import without_underflow
+from vbsx.models import BudgetError, DecisionTree, Strategy, TreeStrategy
+from vbsx.models.evidence import findings_in
+from vbsx.models.problem import Problem
+from vbsx.models.tree import LEAF, DecisionNode
+from vbsx.solving.case import Case
+from vbsx.solving.results import Solution, Value
+
+MOST_SITUATIONS = 12
+_VARIABLES_PER_SECOND = 5000
+"""How fast a model of small tables is planned and solved: there, the count of operations is not the cost."""
+
+
+class Act(NamedTuple):
+    name: str
+    value: Value
+    chosen: bool
+
+
+class Choice(NamedTuple):
+    """A decision in one situation: what has been `observed` by then, as (variable, state), and how likely that is."""
+
+    decision: str
+    observed: Sequence[tuple[str, str]]
+    probability: float
+    acts: Sequence[Act]
+
+
+@dataclass(frozen=True)
+class FirstActs:
+    """Each act is followed by the best later choices or, where `policies_kept`, by the strategy's other policies.
+
+    `regardless` has the worth of taking an act whatever is observed, where something is. `omitted` counts the
+    situations that are not in `choices`.
+    """
+
+    choices: Sequence[Choice] = ()
+    regardless: Choice | None = None
+    omitted: int = 0
+    policies_kept: bool = False
+
+
+def first_acts(solution: Solution) -> FirstActs:
+    """Raises `BudgetError` where solving the model again for every act would take too long."""
+    if isinstance(solution.strategy, TreeStrategy):
+        return _of_tree(solution.strategy, solution.case.arithmetic)
+    case, problem = solution.case, solution.case.problem
+    decision = next((each for each in problem.decisions if problem.sizes[each] > 1), None)
+    if decision is None:
+        return FirstActs()
+    name, acts = problem.names[decision], problem.states[decision]
+    runs = _affordable_runs(solution)
+    if runs < 2 * len(acts):
+        raise BudgetError(
+            f"the model would be solved again for each of {len(acts):,} acts; "
+            f"the budget is {case.options.max_seconds:g} s (--max-seconds)"
+        )
+    # With limited recall an act may be a signal to later decisions, which a fresh solution would stop heeding.
+    onward = {
+        act: solution if problem.limited else methods.solve(_given(case, {name: act}), solution.method) for act in acts
+    }
+
+    def attempt(arithmetic: Arithmetic) -> tuple[Any, Any]:
+        mass = _worth(solution, {}, arithmetic)[1]
+        return (arithmetic, mass), mass
+
+    arithmetic, whole = without_underflow(attempt, case.arithmetic)
+
+    def choice(observed: Mapping[str, str], chosen: str | None) -> Choice:
+        found = {act: _worth(onward[act], {**observed, name: act}, arithmetic) for act in acts}
+        rows = [Act(act, _value(value), act == chosen) for act, (value, _) in found.items()]
+        return Choice(name, tuple(observed.items()), float(found[acts[0]][1] / whole), rows)
+
+    seen = _observations(problem, decision, solution.strategy)
+    count = math.prod(map(len, seen.values()))
+    if count > MOST_SITUATIONS or runs < (count + 1 + bool(seen)) * len(acts):
+        return FirstActs((), choice({}, None), count, problem.limited)
+    situations = [dict(zip(seen, states, strict=True)) for states in product(*seen.values())]
+    choices = [choice(each, _act(solution.strategy, name, each)) for each in situations]
+    possible = [each for each in choices if each.probability]
+    return FirstActs(possible, choice({}, None) if seen else None, 0, problem.limited)
+
+
+def _observations(problem: Problem, decision: int, strategy: Strategy) -> dict[str, tuple[str, ...]]:
+    """All that the decision sees or, where that makes too many situations, the part that the strategy heeds."""
+    earlier = [each for each, time in enumerate(problem.time) if time < problem.time[decision]]
+    known = problem.decisions[decision] if problem.limited else earlier
+    seen = {problem.names[each]: problem.states[each] for each in known if problem.sizes[each] > 1}
+    if math.prod(map(len, seen.values())) <= MOST_SITUATIONS:
+        return seen
+    heeded = _heeded(strategy, problem.names[decision])
+    return {name: states for name, states in seen.items() if name in heeded}
+
+
+def _heeded(strategy: Strategy, decision: str) -> set[str]:
+    """What a decision's act depends on, through the decisions that are made together with it."""
+    given = strategy[decision].given
+    return set(given).union(*(_heeded(strategy, name) for name in given if name in strategy))
+
+
+def _act(strategy: Strategy, decision: str, observed: Mapping[str, str]) -> str:
+    others = {name: _act(strategy, name, observed) for name in strategy[decision].given if name in strategy}
+    return strategy[decision].act({**observed, **others})
+
+
+def _affordable_runs(solution: Solution) -> float:
+    case = solution.case
+    seconds = solution.operations.total / case.arithmetic.operations_per_second
+    return case.options.max_seconds / (seconds + len(case.problem.names) / _VARIABLES_PER_SECOND)
+
+
+def _given(case: Case, evidence: Mapping[str, str]) -> Case:
+    earlier = findings_in(case.problem, case.options.evidence or {})
+    return Case(case.model, replace(case.options, evidence={**earlier, **evidence}, trace=False))
+
+
+def _worth(solution: Solution, evidence: Mapping[str, str], arithmetic: Arithmetic) -> tuple[Any, Any]:
+    """The expected utility of a solution's strategy given more evidence, and the probability of all the evidence."""
+    assert isinstance(solution.strategy, Strategy)
+    case = _given(solution.case, evidence)
+    hint = [case.problem.numbering[name] for name in solution.sequence]
+    return expected_utility(case.problem, solution.strategy, arithmetic, case.options.budget, hint)
+
+
+def _of_tree(strategy: TreeStrategy, arithmetic: Arithmetic) -> FirstActs:
+    """Under a chance root, each path has a first decision of its own. The likeliest are kept."""
+    tree = strategy.tree
+    firsts: list[tuple[int, float, Fraction]] = []
+    stack = [(0, 1.0, tree.payoff)]
+    while stack:
+        node, chance, paid = stack.pop()
+        branches = tree.nodes[node].branches
+        if isinstance(tree.nodes[node], DecisionNode) and len(branches) > 1:
+            firsts.append((node, chance, paid))
+            continue
+        onward = zip(tree.children[node], [float(p) for p in tree.probabilities[node]] or [1.0], branches, strict=True)
+        stack += [(child, chance * p, paid + branch.payoff) for child, p, branch in onward if child != LEAF and p]
+    values = roll_back(tree, Algebra((), arithmetic)).values
+    choices = []
+    for node, chance, paid in sorted(sorted(firsts, key=lambda first: -first[1])[:MOST_SITUATIONS]):
+        acts = []
+        for position, child in enumerate(tree.children[node]):
+            value = paid + tree.nodes[node].branches[position].payoff + (0 if child == LEAF else values[child])
+            acts.append(Act(tree.branch_name(node, position), value, strategy.choices[node] == position))
+        choices.append(Choice(tree.nodes[node].name, _way_to(tree, node), chance, acts))
+    return FirstActs(choices, omitted=len(firsts) - len(choices))
+
+
+def _way_to(tree: DecisionTree, node: int) -> list[tuple[str, str]]:
+    steps = []
+    while node:
+        node, position = tree.parents[node]
+        steps.append((tree.nodes[node].name, tree.branch_name(node, position)))
+    return steps[::-1]
+
+
+def _value(number: Any) -> Value:
+    return number if isinstance(number, Fraction) else float(number)

@@ -1,0 +1,1 @@
+"""From a model and options to a problem, and from a method to a solution."""

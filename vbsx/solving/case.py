@@ -1,0 +1,96 @@
+"""A model with the options applied: what every method is handed."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from converters.transforms.convert import checked, to_diagram
+from converters.transforms.trees import Encoding, encode
+from vbsx.algebra import EXACT, FLOAT, WIDE, Arithmetic
+from vbsx.algebra.arithmetic import inexact_for
+from vbsx.fusion.soundness import total_range, well_defined
+from vbsx.models import DecisionTree, InputError, Model, warn
+from vbsx.models.errors import listing
+from vbsx.models.evidence import findings_in, with_evidence
+from vbsx.models.problem import Problem, problem_of
+from vbsx.solving.limited import solubility
+from vbsx.solving.options import Options
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Each part is made when first asked for: rolling a tree back needs none of them."""
+
+    model: Model
+    options: Options
+
+    @cached_property
+    def encoding(self) -> Encoding | None:
+        return encode(self.model) if isinstance(self.model, DecisionTree) else None
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The problem as it is stated, evidence included."""
+        model = self.encoding.diagram if self.encoding else self.model
+        assert not isinstance(model, DecisionTree)
+        problem = well_defined(problem_of(model), exact=self.options.exact, budget=self.options.budget)
+        if problem.limited and not problem.causal:
+            raise InputError("limited recall needs an influence diagram, and these potentials are not conditionals")
+        if not self.options.evidence:
+            return problem
+        problem = with_evidence(problem, findings_in(problem, self.options.evidence))
+        if not problem.causal and problem.findings:
+            least, most = total_range(problem, EXACT if self.options.exact else WIDE, self.options.budget)
+            if (most - least) * 10**12 > (0 if self.options.exact else most):
+                names = listing(problem.named(sorted(problem.findings)))
+                raise InputError(
+                    f"the evidence on {names} is downstream of a free decision: its probability depends on it"
+                )
+        return problem
+
+    @cached_property
+    def solvable(self) -> Problem | None:
+        """The problem under perfect recall, or None for a limited-memory one that has no such equivalent."""
+        return solubility.as_perfect_recall(self.problem) if self.problem.limited else self.problem
+
+    @cached_property
+    def scale(self) -> float:
+        """The size of the utilities, against which rounding is measured."""
+        if isinstance(self.model, DecisionTree):
+            return float(max(abs(branch.payoff) for node in self.model.nodes for branch in node.branches))
+        return self.problem.utility_scale
+
+    @cached_property
+    def arithmetic(self) -> Arithmetic:
+        if self.options.arithmetic is not FLOAT or isinstance(self.model, DecisionTree):
+            return self.options.arithmetic
+        return inexact_for(self.problem)
+
+
+def prepare(model: Model, options: Options, *, for_utility: bool = True) -> Case:
+    model = restated(checked(model), options)
+    if isinstance(model, DecisionTree):
+        if not options.evidence:
+            return Case(model, options)
+        warn("evidence is on variables, so the tree is solved as a diagram; there, a decision not reached has any act")
+        return Case(encode(model).diagram, options)
+    if for_utility and not model.utilities:
+        warn("the model has no utilities, so every strategy is worth 0")
+    return Case(model, options)
+
+
+def restated(model: Model, options: Options) -> Model:
+    """The model with the objective, recall and order of decisions that the options ask for."""
+    if options.objective not in (None, model.objective):
+        model = replace(model, objective=options.objective)
+    if isinstance(model, DecisionTree):
+        if options.decision_order or options.recall == "limited":
+            raise InputError(
+                "a tree fixes its own order and memory: --decision-order and --recall limited do not apply"
+            )
+        return model
+    if not options.decision_order and options.recall in (None, model.recall):
+        return model
+    # A limited system's decisions see only their parents; with perfect recall they see all that precedes them.
+    diagram = to_diagram(replace(model, recall="perfect") if options.recall == "perfect" else model)
+    order = tuple(options.decision_order) if options.decision_order else diagram.decision_order
+    return replace(diagram, decision_order=order, recall=options.recall or diagram.recall)

@@ -1,0 +1,1 @@
+"""Limited recall: each decision sees only its drawn parents."""

@@ -1,0 +1,69 @@
+"""What solving and comparing return."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from vbsx.algebra import Operations
+from vbsx.algebra.trace import Step
+from vbsx.models import Strategy, TreeStrategy
+from vbsx.models.display import Displayable
+from vbsx.solving.case import Case
+
+Value = float | Fraction
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer:
+    """A method's figures. Another library's answer has no `operations`.
+
+    Where `local_optimum` is set, `meu` may fall short of the true one, and `bound` is the MEU under perfect recall.
+    `evaluated` is the strategy's expected utility by separate code, where a comparison has found it.
+    """
+
+    method: str
+    meu: Value
+    operations: Operations | None
+    seconds: float
+    minimised: bool = False
+    local_optimum: bool = False
+    bound: Value | None = None
+    evaluated: Value | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution(Answer, Displayable):
+    """An answer with its strategy. `sequence` is fusion's order of deletion."""
+
+    operations: Operations
+    strategy: Strategy | TreeStrategy = field(repr=False)
+    case: Case = field(repr=False, compare=False)
+    sequence: Sequence[str] = field(default=(), repr=False)
+    trace: Sequence[Step] = field(default=(), repr=False)
+    warnings: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A method that did not run, and why."""
+
+    skipped: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Displayable):
+    """`agree` is None where fewer than two methods ran. `faults` says what does not match."""
+
+    results: Mapping[str, Answer | Skipped] = field(default_factory=dict)
+    agree: bool | None = None
+    faults: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    file: str | None = None
+    error: str | None = None
+    """In a batch, why the file could not be compared."""
+
+    @property
+    def solution(self) -> Solution | None:
+        """The first result that has a strategy."""
+        return next((result for result in self.results.values() if isinstance(result, Solution)), None)
