@@ -1,6 +1,6 @@
 """Shachter's arc reversal, with additive utilities kept apart as Tatman and Shachter do."""
 
-from converters.transforms.factorise import Network, as_diagram
+from converters.transforms.factorise import BayesNet, as_diagram
 from vbsx.algebra import Algebra, Table
 from vbsx.algebra.outcome import Outcome
 from vbsx.algebra.pool import Pool, product, total
@@ -26,7 +26,7 @@ def arc_reversal(problem: Problem, algebra: Algebra, options: Options) -> Outcom
 class _Diagram:
     """Tables in `head` are conditionals; the rest of the pool is utilities. A finding's head is negative."""
 
-    def __init__(self, problem: Problem, network: Network, algebra: Algebra, textbook: bool) -> None:
+    def __init__(self, problem: Problem, network: BayesNet, algebra: Algebra, textbook: bool) -> None:
         self.problem, self.algebra, self.textbook = problem, algebra, textbook
         self.solutions: dict[int, tuple[Scope, Array]] = {}
         self.table = dict(network.conditionals) | {~index: each for index, each in enumerate(network.likelihoods)}

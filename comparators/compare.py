@@ -14,6 +14,7 @@ from vbsx.models.nodes import require_choice
 from vbsx.models.numbers import spell
 from vbsx.solving.case import Case
 from vbsx.solving.check import recall_note
+from vbsx.solving.methods import Inapplicable
 from vbsx.solving.results import Answer, Comparison, Skipped, Solution, Value
 
 PEERS = ("pgmpy", "pyagrum")
@@ -28,7 +29,7 @@ def compare(case: Case, peers: Sequence[str] = ()) -> Comparison:
     for method in methods.COMPARED:
         try:
             solution = methods.solve(case, method)
-        except (BudgetError, methods.Inapplicable) as error:
+        except (BudgetError, Inapplicable) as error:
             results[method] = Skipped(str(error))
             continue
         try:
@@ -49,7 +50,7 @@ def counts(case: Case, names: Sequence[str] = methods.COMPARED) -> Mapping[str, 
     for method in names:
         try:
             found[method] = methods.count(case, method)
-        except (BudgetError, methods.Inapplicable) as error:
+        except (BudgetError, Inapplicable) as error:
             found[method] = Skipped(str(error))
     return found
 
@@ -112,9 +113,7 @@ def _pyagrum(case: Case, diagram: InfluenceDiagram) -> float:
     from converters.bridges.pyagrum_bridge import pyagrum_meu
 
     if case.options.evidence:
-        raise methods.Inapplicable("evidence is not passed to pyAgrum")
+        raise Inapplicable("evidence is not passed to pyAgrum")
     if case.solvable is None:
-        raise methods.Inapplicable(
-            "the diagram is not soluble, so pyAgrum's answer would be a local optimum of its own"
-        )
+        raise Inapplicable("the diagram is not soluble, so pyAgrum's answer would be a local optimum of its own")
     return pyagrum_meu(diagram)

@@ -5,15 +5,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
-from converters.transforms.factorise import Network, as_diagram
+from converters.transforms.factorise import BayesNet, as_diagram
 from vbsx.algebra import COUNT, Algebra, Arithmetic, Budget, Table
 from vbsx.algebra.pool import Pool, product, total
-from vbsx.models import InputError, Policy, Strategy, ordering
-from vbsx.models.errors import listing
+from vbsx.models import Strategy
 from vbsx.models.problem import Problem
 from vbsx.models.relevance import ancestors
+from vbsx.solving.policy_tables import policy_tables
 
 _MOST_CASES = 256
 
@@ -45,61 +43,6 @@ def expected_utility(
         cases.append((algebra.scalar(value), algebra.scalar(mass)))
     whole = sum(mass for _, mass in cases)
     return sum(value * (mass / whole) for value, mass in cases) if whole else whole, whole
-
-
-def policy_tables(problem: Problem, strategy: Strategy) -> dict[int, Table]:
-    """Each policy as a table of act positions, after those that it depends on. Refuses one that cannot be followed."""
-    names = problem.named(problem.decisions)
-    if unknown := [
-        name for name in strategy if name not in problem.numbering or problem.numbering[name] not in problem.decisions
-    ]:
-        raise InputError(f"the strategy has a policy for {listing(unknown)}; the decisions are {listing(names)}")
-    free = [name for name in names if problem.sizes[problem.numbering[name]] > 1]
-    if missing := [name for name in free if name not in strategy]:
-        raise InputError(f"the strategy has no policy for {listing(missing)}")
-    tables = {name: _policy_table(problem, problem.numbering[name], strategy[name]) for name in free}
-    uses = {name: [each for each in strategy[name].given if each in tables] for name in free}
-    return {problem.numbering[name]: tables[name] for name in ordering.topological(uses, what="the policies form")}
-
-
-def _policy_table(problem: Problem, decision: int, policy: Policy) -> Table:
-    def positions(wanted: Sequence[str], among: Sequence[str], of: str) -> list[int]:
-        index = {state: position for position, state in enumerate(among)}
-        if absent := [state for state in wanted if state not in index]:
-            raise InputError(f"its policy and the model disagree on {listing(absent)} of {of!r}", node=name)
-        return [index[state] for state in wanted]
-
-    name, choices = problem.names[decision], policy.choices
-    variables: list[int] = []
-    if choices.min() < 0 or choices.max() >= len(policy.acts):
-        raise InputError("its policy chooses an act that it does not list", node=name)
-    for given, states in policy.given.items():
-        variable = problem.numbering.get(given)
-        if variable is None or not _is_known(problem, variable, decision):
-            raise InputError(f"its policy depends on {given!r}, which is not known when it is made", node=name)
-        axis = len(variables)
-        if problem.sizes[variable] == 1:
-            choices = np.asarray(choices.take(positions(problem.states[variable], states, given)[0], axis))
-            continue
-        if tuple(states) != problem.states[variable]:
-            choices = choices.take(positions(problem.states[variable], states, given), axis)
-        variables.append(variable)
-    if tuple(policy.acts) != problem.states[decision]:
-        choices = np.asarray(np.array(positions(policy.acts, problem.states[decision], name))[choices])
-    return Table(tuple(variables), choices, choices.size)
-
-
-def _is_known(problem: Problem, variable: int, decision: int) -> bool:
-    if problem.sizes[variable] == 1:
-        return True
-    if problem.limited:
-        return variable in problem.decisions[decision]
-    if problem.time[variable] <= problem.time[decision]:
-        return True
-    # With nothing observed between two decisions, either may be settled first, unless precedence says which.
-    between = range(problem.time[decision], problem.time[variable] + 1)
-    observed = any(stage[0] not in problem.decisions and problem.time[stage[0]] in between for stage in problem.stages)
-    return not observed and (decision, variable) not in problem.precedence
 
 
 def _eliminate(
@@ -144,7 +87,7 @@ def _shape_of(policy: Table, case: Mapping[int, int]) -> Table:
     return Table(tuple(variable for variable in policy.variables if variable not in case), None, 0)
 
 
-def _needed(network: Network, policies: Mapping[int, Table], case: Iterable[int]) -> set[int]:
+def _needed(network: BayesNet, policies: Mapping[int, Table], case: Iterable[int]) -> set[int]:
     parents = {**network.parents(), **{decision: list(policy.variables) for decision, policy in policies.items()}}
     tables = (*network.utilities, *network.likelihoods)
     return ancestors(parents, [*case, *(variable for table in tables for variable in table.variables)])

@@ -3,7 +3,7 @@
 A level of the tree is one table over the variables above it, so no subtree is shared and each is paid for.
 """
 
-from converters.transforms.factorise import Network, as_diagram
+from converters.transforms.factorise import BayesNet, as_diagram
 from vbsx.algebra import Algebra, Table
 from vbsx.algebra.outcome import Outcome
 from vbsx.algebra.pool import product, total
@@ -41,7 +41,7 @@ def require_countable(problem: Problem, variables: Scope, complaint: str) -> Non
         raise BudgetError(complaint.format(int(digits)))
 
 
-def _levels(problem: Problem, network: Network, textbook: bool) -> Scope:
+def _levels(problem: Problem, network: BayesNet, textbook: bool) -> Scope:
     """Time from the root down, with causes first within a stage. By default, barren variables get no level."""
     levels = sorted(network.order, key=problem.time.__getitem__)
     if textbook:
@@ -53,7 +53,7 @@ def _levels(problem: Problem, network: Network, textbook: bool) -> Scope:
 
 
 def _branch_probabilities(
-    network: Network, levels: Scope, algebra: Algebra, options: Options
+    network: BayesNet, levels: Scope, algebra: Algebra, options: Options
 ) -> tuple[dict[int, Table], Table | None]:
     """Each chance variable's distribution given those above it, and the probability of the evidence."""
     depth = {variable: position for position, variable in enumerate(levels)}

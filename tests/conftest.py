@@ -17,6 +17,14 @@ def corpus():
     return Path(os.environ["VBSX_CORPUS"]).resolve()
 
 
+@pytest.fixture(scope="session")
+def cases(corpus):
+    """More real files, a folder a subject, where they stand beside the corpus."""
+    if not (corpus.parent / "cases").is_dir():
+        pytest.skip("there is no folder of cases beside the corpus")
+    return corpus.parent / "cases"
+
+
 @pytest.fixture
 def run(capsys, monkeypatch):
     """The command line, in this process: run("solve", path) has .status, .out and .err."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache, partial
 from itertools import pairwise
 
-from converters.transforms.factorise import Network, as_diagram
+from converters.transforms.factorise import BayesNet, as_diagram
 from vbsx.algebra import COUNT, EXACT, Algebra, Arithmetic, Table
 from vbsx.algebra.arithmetic import inexact_for
 from vbsx.algebra.budget import magnitude
@@ -83,7 +83,7 @@ def _observations(system: ValuationSystem) -> dict[str, tuple[str, ...]]:
 
 
 def _by_arithmetic(system: ValuationSystem) -> tuple[list[Potential], list[Utility]]:
-    def converted(arithmetic: Arithmetic) -> tuple[Algebra, Network]:
+    def converted(arithmetic: Arithmetic) -> tuple[Algebra, BayesNet]:
         algebra = Algebra(problem.sizes, arithmetic)
         return algebra, as_diagram(well_defined(problem, exact=True) if arithmetic is EXACT else sound, algebra)
 
@@ -95,14 +95,14 @@ def _by_arithmetic(system: ValuationSystem) -> tuple[list[Potential], list[Utili
     algebra, network = converted(inexact_for(sound))
 
     @cache
-    def exact_network() -> Network:
+    def exact_network() -> BayesNet:
         try:
             return converted(EXACT)[1]
         except InputError:  # well-defined only to rounding, so the floats are all there is
             return network
 
-    def numbers(pick: Callable[[Network], Table], order: Scope, is_conditional: bool) -> Numbers:
-        def cells(source: Network) -> Array:
+    def numbers(pick: Callable[[BayesNet], Table], order: Scope, is_conditional: bool) -> Numbers:
+        def cells(source: BayesNet) -> Array:
             values: Array = algebra.spread(pick(source), order).values
             values = values.astype(float) if source is network else values
             # Any distribution will do after an impossible history.
@@ -126,5 +126,5 @@ def _by_arithmetic(system: ValuationSystem) -> tuple[list[Potential], list[Utili
     return potentials, [Utility(name, problem.named(order), numbers(lambda each: each.utilities[0], order, False))]
 
 
-def _conditional_of(head: int, network: Network) -> Table:
+def _conditional_of(head: int, network: BayesNet) -> Table:
     return network.conditionals[head]

@@ -11,7 +11,7 @@ from vbsx.algebra.pool import Pool, product
 from vbsx.models.problem import Problem
 
 
-class Network(NamedTuple):
+class BayesNet(NamedTuple):
     """A conditional for each chance variable, an order with parents first, and utilities to be added.
 
     `likelihoods` are the tables of the findings, which have no variable of their own.
@@ -26,7 +26,7 @@ class Network(NamedTuple):
         return {head: [each for each in table.variables if each != head] for head, table in self.conditionals.items()}
 
 
-def as_diagram(problem: Problem, algebra: Algebra) -> Network:
+def as_diagram(problem: Problem, algebra: Algebra) -> BayesNet:
     utilities = [algebra.load(utility) for utility in problem.utilities]
     if problem.product:
         algebra.step("multiply the utilities out")
@@ -35,9 +35,9 @@ def as_diagram(problem: Problem, algebra: Algebra) -> Network:
         tables = {f.head: algebra.load(f) for f in problem.potentials if f.head is not None and f.head in f.scope}
         likelihoods = [algebra.load(f) for f in problem.potentials if f.head in problem.findings]
         order = [variable for variable in problem.causal_order if problem.sizes[variable] > 1]
-        return Network(tables, order, utilities, likelihoods)
+        return BayesNet(tables, order, utilities, likelihoods)
     conditionals, deleted, left = _conditionals(problem, algebra)
-    return Network(conditionals, deleted[::-1], utilities, left if problem.findings else [])
+    return BayesNet(conditionals, deleted[::-1], utilities, left if problem.findings else [])
 
 
 def _conditionals(problem: Problem, algebra: Algebra) -> tuple[dict[int, Table], list[int], list[Table]]:

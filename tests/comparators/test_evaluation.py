@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import vbsx
-from comparators.evaluation import policy_tables
 from tests.oracle import random_diagram, utility, weight
 from tests.random_systems import configurations
 from vbsx import Policy, Strategy
 from vbsx.solving.policies import readable
+from vbsx.solving.policy_tables import policy_tables
 
 
 def random_strategy(diagram, seed):

@@ -6,12 +6,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from comparators.evaluation import policy_tables
 from vbsx.analysis.convolution import distribution
 from vbsx.analysis.sampling import sample
 from vbsx.models import BudgetError, TreeStrategy
 from vbsx.models.numbers import Array
 from vbsx.models.tree import LEAF
+from vbsx.solving.policy_tables import policy_tables
 from vbsx.solving.results import Solution
 
 _SAME = 1e-12

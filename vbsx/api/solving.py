@@ -15,6 +15,7 @@ from vbsx.models import Model, Strategy, TreeStrategy
 from vbsx.solving import check as checking
 from vbsx.solving.case import Case, prepare
 from vbsx.solving.check import Check
+from vbsx.solving.methods import fusion_plan
 from vbsx.solving.options import Options
 from vbsx.solving.posteriors import posteriors
 from vbsx.solving.results import Comparison, Solution, Value
@@ -45,7 +46,7 @@ def count(model: Model, method: str = "fusion", **options: Any) -> Operations:
 def plan(model: Model, **options: Any) -> Plan:
     """Fusion's deletion sequence and the cost of each step."""
     with prepared(model, options) as (case, _):
-        return methods.fusion_plan(case)
+        return fusion_plan(case)
 
 
 def evaluate(model: Model, strategy: Strategy | TreeStrategy, **options: Any) -> Value:

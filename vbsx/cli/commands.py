@@ -15,6 +15,7 @@ from vbsx.cli.console import show
 from vbsx.cli.flags import PLANNING, READING, RUNNING, flags
 from vbsx.cli.opening import opened
 from vbsx.solving.case import restated
+from vbsx.solving.methods import fusion_plan
 from vbsx.solving.options import Options
 from vbsx.views import records, text
 
@@ -52,7 +53,7 @@ def count(file: str, method: str | None, as_json: bool, plan: bool, **options: A
     """Count each method's operations without doing them."""
     with opened(file, options) as (model, warnings), prepared(model, options) as (case, _):
         results = comparing.counts(case, [method] if method else methods.COMPARED)
-        steps = str(methods.fusion_plan(case)).split("\n") if plan and case.solvable else []
+        steps = str(fusion_plan(case)).split("\n") if plan and case.solvable else []
     if as_json:
         show(
             records.dumps({**records.counts_record(results), **({"plan": steps} if plan else {}), "warnings": warnings})

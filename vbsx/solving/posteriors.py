@@ -4,13 +4,13 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from comparators import methods
-from comparators.evaluation import policy_tables
 from vbsx.algebra import COUNT, Algebra, Arithmetic, Table
 from vbsx.algebra.arithmetic import without_underflow
 from vbsx.fusion.marginals import marginals
 from vbsx.models import DecisionTree, Strategy, warn
+from vbsx.solving import methods
 from vbsx.solving.case import Case, prepare
+from vbsx.solving.policy_tables import policy_tables
 from vbsx.solving.results import Value
 
 
@@ -22,7 +22,7 @@ def posteriors(case: Case) -> dict[str, dict[str, Value]]:
     if any(problem.sizes[decision] > 1 for decision in problem.decisions):
         if not problem.utilities:
             warn("the model has no utilities, so each decision takes its first act")
-        solution = methods.solve(case, "fusion")
+        solution = methods.solve(case)
         if solution.local_optimum:
             warn("the strategy is a local optimum: with limited recall this diagram is not soluble")
         assert isinstance(solution.strategy, Strategy)

@@ -11,7 +11,14 @@ from converters.formats.common.calculator import Calculator, Definitions
 from converters.formats.common.functions import AMUA
 from converters.formats.common.source import Source
 from converters.formats.common.syntax import Grammar
-from converters.formats.common.tree_reading import Shoot, Sprout, chosen_tree, distribution, grow, weighted_sum
+from converters.formats.common.tree_reading import (
+    BranchDraft,
+    NodeDraft,
+    chosen_tree,
+    distribution,
+    read_tree,
+    weighted_sum,
+)
 from converters.formats.common.xmltext import Element
 from vbsx.models import ChanceNode, DecisionNode, DecisionTree, InputError, warn
 from vbsx.models.nodes import Objective
@@ -66,10 +73,10 @@ def read(source: Source) -> DecisionTree:
         warn("variable updates apply along their own path; Amua's cohort run also carries them into later branches")
     objective, weights = _criteria(_Fields(xmltext.child(root, "DimInfo")))
     reader = _Reader(nodes, weights, {xmltext.text(each, "name") for each in xmltext.children(root, "Variable")})
-    start = reader.shoot(nodes[0], _definitions(root, len(source.text)))
-    if start.bud is None:
+    start = reader.branch(nodes[0], _definitions(root, len(source.text)))
+    if start.unread is None:
         raise InputError("the root is a terminal node", line=nodes[0].line)
-    grown = grow(start.bud, reader.sprout)
+    grown = read_tree(start.unread, reader.draft)
     if unused := len(nodes) - len(reader.used):
         warn(f"{unused} of the file's nodes are not connected to the root, and are left out")
     return DecisionTree(grown, name=model.one("name"), objective=objective, payoff=start.payoff)
@@ -113,8 +120,8 @@ class _Reader:
     variables: set[str]
     used: set[int] = field(default_factory=lambda: {0})
 
-    def sprout(self, bud: _Bud) -> Sprout[_Bud]:
-        node, scope = bud
+    def draft(self, unread: _Bud) -> NodeDraft[_Bud]:
+        node, scope = unread
         try:
             kind = _KINDS.get(node.one("type"))
             if kind is None:
@@ -125,19 +132,19 @@ class _Reader:
             if not children:
                 raise InputError("the path has no end: the node has no branches and is not terminal")
             chances = _probabilities(children, scope) if kind is ChanceNode else []
-            shoots = [self.shoot(child, scope) for child in children]
+            branches = [self.branch(child, scope) for child in children]
         except InputError as error:
             error.line = error.line or node.line
             raise
         # Below the root, a node's name is that of the branch that leads to it.
-        return Sprout(kind, node.one("name") if node is self.nodes[0] else "", shoots, chances)
+        return NodeDraft(kind, node.one("name") if node is self.nodes[0] else "", branches, chances)
 
-    def shoot(self, node: _Fields, scope: Definitions) -> Shoot[_Bud]:
+    def branch(self, node: _Fields, scope: Definitions) -> BranchDraft[_Bud]:
         """Arriving at a node: its cost, then its updates, then its payoff."""
         if node.one("type") == _TERMINAL and not node.all("childIndices"):
-            return Shoot(node.one("name"), None, self._worth(node, "payoff", self._updated(node, scope)))
+            return BranchDraft(node.one("name"), None, self._worth(node, "payoff", self._updated(node, scope)))
         cost = self._worth(node, "cost", scope) if node.flag("hasCost") else Fraction(0)
-        return Shoot(node.one("name"), (node, self._updated(node, scope)), cost)
+        return BranchDraft(node.one("name"), (node, self._updated(node, scope)), cost)
 
     def _claim(self, index: int) -> _Fields:
         if index in self.used:

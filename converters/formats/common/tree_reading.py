@@ -10,61 +10,65 @@ from vbsx.models import Branch, InputError, warn
 from vbsx.models.tables import ROUNDING
 from vbsx.models.tree import LEAF, MAX_NODES, TreeNode, path_text
 
-Bud = TypeVar("Bud")
+Unread = TypeVar("Unread")
 """Whatever a reader needs to know in order to read one inner node."""
 
 
-class Shoot(NamedTuple, Generic[Bud]):
+class BranchDraft(NamedTuple, Generic[Unread]):
     """A branch whose node, if it has one, is yet to be read."""
 
     name: str
-    bud: Bud | None
+    unread: Unread | None
     payoff: Fraction
 
 
-class Sprout(NamedTuple, Generic[Bud]):
+class NodeDraft(NamedTuple, Generic[Unread]):
     """An inner node as read. A decision has no `probabilities`."""
 
     kind: type[TreeNode]
     name: str
-    shoots: Sequence[Shoot[Bud]]
+    branches: Sequence[BranchDraft[Unread]]
     probabilities: Sequence[Fraction]
 
 
-def grow(root: Bud, read: Callable[[Bud], Sprout[Bud]]) -> TreeNode:
+def read_tree(root: Unread, read: Callable[[Unread], NodeDraft[Unread]]) -> TreeNode:
     """Read every node, parents first. An error gains the path from the root."""
-    sprouts: list[Sprout[Bud]] = []
+    drafts: list[NodeDraft[Unread]] = []
     places: list[tuple[int, int]] = []
     stack = [(root, LEAF, 0)]
     while stack:
-        bud, parent, position = stack.pop()
+        unread, parent, position = stack.pop()
         try:
-            sprout = read(bud)
-            if not sprout.shoots:
+            draft = read(unread)
+            if not draft.branches:
                 raise InputError("the path has no end: the node has no branches and is not a leaf")
         except InputError as error:
             path = []
             while parent != LEAF:
-                path.append(" ".join(sprouts[parent].shoots[position].name.split()) or f"(branch {position + 1})")
+                path.append(" ".join(drafts[parent].branches[position].name.split()) or f"(branch {position + 1})")
                 parent, position = places[parent]
             error.cause = f"at {path_text(path[::-1])}: {error.cause}"
             raise
-        if len(sprouts) == MAX_NODES:
+        if len(drafts) == MAX_NODES:
             raise InputError(f"the tree has more than the limit of {MAX_NODES:,} inner nodes")
         onward = [
-            (shoot.bud, len(sprouts), index) for index, shoot in enumerate(sprout.shoots) if shoot.bud is not None
+            (branch.unread, len(drafts), index)
+            for index, branch in enumerate(draft.branches)
+            if branch.unread is not None
         ]
         stack += reversed(onward)
-        sprouts.append(sprout)
+        drafts.append(draft)
         places.append((parent, position))
     built: list[TreeNode] = []
-    for sprout in reversed(sprouts):
-        chances: Sequence[Fraction | None] = sprout.probabilities or [None] * len(sprout.shoots)
+    for draft in reversed(drafts):
+        chances: Sequence[Fraction | None] = draft.probabilities or [None] * len(draft.branches)
         branches = [
-            Branch(shoot.name, None if shoot.bud is None else built.pop(), probability=chance, payoff=shoot.payoff)
-            for shoot, chance in zip(sprout.shoots, chances, strict=True)
+            Branch(
+                branch.name, None if branch.unread is None else built.pop(), probability=chance, payoff=branch.payoff
+            )
+            for branch, chance in zip(draft.branches, chances, strict=True)
         ]
-        built.append(sprout.kind(sprout.name, branches))
+        built.append(draft.kind(draft.name, branches))
     return built[0]
 
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from converters.formats.common import jsontext
 from converters.formats.common.source import Source
-from converters.formats.common.tree_reading import Shoot, Sprout, chosen_tree, distribution, grow
-from converters.formats.radiant import yaml as radiant_yaml
+from converters.formats.common.tree_reading import BranchDraft, NodeDraft, chosen_tree, distribution, read_tree
+from converters.formats.radiant import yamltext
 from converters.formats.radiant.variables import Sheet, sheet_of
 from converters.formats.radiant.writer import LONGEST_LABEL
-from converters.formats.radiant.yaml import RESERVED, Entries
+from converters.formats.radiant.yamltext import RESERVED, Entries
 from vbsx.models import ChanceNode, DecisionNode, DecisionTree, InputError, warn
 
 _KINDS = {"decision": DecisionNode, "chance": ChanceNode}
@@ -55,11 +55,11 @@ class _Node(NamedTuple):
 
 
 def read(source: Source) -> DecisionTree:
-    documents = radiant_yaml.parse(source.text)
+    documents = yamltext.parse(source.text)
     root = _root(sheet_of(source, documents[chosen_tree(len(documents), source.tree)]))
     notes = _notes(source.text)
     return DecisionTree(
-        grow(root, partial(_read_node, notes)),
+        read_tree(root, partial(_read_node, notes)),
         name=str(root.fields["name"].value) if "name" in root.fields else "",
         description=root.note(notes, "description", "name"),
         payoff=root.gain("the root"),
@@ -91,9 +91,9 @@ def _split(sheet: Sheet, entries: Entries, line: int, *, is_root: bool = False) 
     return node
 
 
-def _read_node(notes: _Notes, node: _Node) -> Sprout[_Node]:
+def _read_node(notes: _Notes, node: _Node) -> NodeDraft[_Node]:
     try:
-        return _sprout({} if node.sheet.callers else notes, node)
+        return _draft({} if node.sheet.callers else notes, node)
     except InputError as error:
         error.line = error.line or node.line
         if node.sheet.callers:
@@ -101,7 +101,7 @@ def _read_node(notes: _Notes, node: _Node) -> Sprout[_Node]:
         raise
 
 
-def _sprout(notes: _Notes, node: _Node) -> Sprout[_Node]:
+def _draft(notes: _Notes, node: _Node) -> NodeDraft[_Node]:
     kind = _KINDS.get(node.text("type").lower())
     if kind is None:
         found = repr(node.text("type")[:40]) if node.text("type") else "none"
@@ -109,29 +109,29 @@ def _sprout(notes: _Notes, node: _Node) -> Sprout[_Node]:
     if not node.branches:
         raise InputError(f"the path has no end: the {node.text('type')} node has no branches")
     node.ignore("payoff", "on a node with branches")
-    shoots, chances = [], []
+    branches, chances = [], []
     for label, entries, line in node.branches:
         child = _split(node.sheet, entries, line)
         original = notes.get(("branch", line), label)
         # A label that was edited since it was written is the user's.
-        shoots.append(_shoot(original if label.startswith(original[:LONGEST_LABEL] or "(") else label, child))
+        branches.append(_branch(original if label.startswith(original[:LONGEST_LABEL] or "(") else label, child))
         if kind is ChanceNode:
             chances.append(child.number("p", f"branch {label!r}"))
         else:
             child.ignore("p", "below a decision")
     name = node.note(notes, "node", "type") or ("" if node.is_root else node.text("name"))
-    return Sprout(kind, name, shoots, distribution(chances))
+    return NodeDraft(kind, name, branches, distribution(chances))
 
 
-def _shoot(label: str, child: _Node) -> Shoot[_Node]:
+def _branch(label: str, child: _Node) -> BranchDraft[_Node]:
     owner = f"branch {label!r}"
     if child.branches or child.text("type").lower() not in ("", "terminal"):
-        return Shoot(label, child, child.gain(owner))
+        return BranchDraft(label, child, child.gain(owner))
     child.ignore("cost", "on a leaf")
     if subtree := child.sheet.subtree(child.text("payoff")):
         root = _root(subtree)
-        return Shoot(label, root, root.gain(owner))
-    return Shoot(label, None, child.number("payoff", owner))
+        return BranchDraft(label, root, root.gain(owner))
+    return BranchDraft(label, None, child.number("payoff", owner))
 
 
 def _notes(text: str) -> _Notes:

@@ -9,8 +9,8 @@ from converters.formats.common.calculator import Calculator, Definitions
 from converters.formats.common.functions import COMMON
 from converters.formats.common.source import Source, load
 from converters.formats.common.syntax import Grammar
-from converters.formats.radiant import yaml as radiant_yaml
-from converters.formats.radiant.yaml import Entries, Entry
+from converters.formats.radiant import yamltext
+from converters.formats.radiant.yamltext import Entries, Entry
 from vbsx.models.errors import InputError, located, warn
 
 MAX_SUBTREES = 100
@@ -85,7 +85,7 @@ def _neighbour(source: Source, name: str) -> tuple[Source, Entries]:
                 warn(f"the file refers to the tree {name!r}, which was read from {path.name} beside it")
                 with located(str(path)):
                     other = load(path)
-                    documents = radiant_yaml.parse(other.text)
+                    documents = yamltext.parse(other.text)
                     if len(documents) != 1:
                         raise InputError("a file that another refers to must hold one tree")
                     return other, documents[0]

@@ -9,7 +9,7 @@ import yaml
 
 from converters.formats.common.losses import warn_of_signs
 from converters.formats.common.tree_writing import exact_text, outline
-from converters.formats.radiant.yaml import MAX_LEVELS, RESERVED
+from converters.formats.radiant.yamltext import MAX_LEVELS, RESERVED
 from converters.transforms.trees.labels import Namer
 from vbsx.models import DecisionNode, DecisionTree, warn
 from vbsx.models.errors import listing

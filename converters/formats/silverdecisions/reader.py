@@ -8,7 +8,14 @@ from typing import Any, TypeVar
 from converters.formats.common import jsontext
 from converters.formats.common.calculator import Scope
 from converters.formats.common.source import Source
-from converters.formats.common.tree_reading import Shoot, Sprout, chosen_tree, distribution, grow, weighted_sum
+from converters.formats.common.tree_reading import (
+    BranchDraft,
+    NodeDraft,
+    chosen_tree,
+    distribution,
+    read_tree,
+    weighted_sum,
+)
 from converters.formats.silverdecisions.code import CONSTANTS, Interpreter, assignments, saved_scope
 from vbsx.models import ChanceNode, DecisionNode, DecisionTree, InputError, warn
 from vbsx.models.errors import listing
@@ -38,7 +45,7 @@ def read(source: Source) -> DecisionTree:
     root = roots[chosen_tree(len(roots), source.tree)]
     objective, weights = _criteria(document, data, interpreter, scope)
     return DecisionTree(
-        grow((root, scope), partial(_read_node, interpreter, weights)),
+        read_tree((root, scope), partial(_read_node, interpreter, weights)),
         name=_text(document, "title"),
         description=_text(document, "description"),
         objective=objective,
@@ -71,14 +78,14 @@ def _criteria(
     return objective, (0, 1) if document.get("viewMode") == "criterion2" else (1, 0)
 
 
-def _read_node(interpreter: Interpreter, weights: Sequence[Fraction | int], bud: _Bud) -> Sprout[_Bud]:
-    node, scope = bud
+def _read_node(interpreter: Interpreter, weights: Sequence[Fraction | int], unread: _Bud) -> NodeDraft[_Bud]:
+    node, scope = unread
     kind = _KINDS.get(_text(node, "type").lower())
     if kind is None:
         raise InputError(f"expected a decision or chance node, found the type {_text(node, 'type')[:40]!r}")
     if code := _text(node, "code"):
         scope = interpreter.run(code, scope, saved_scope(node.get("expressionScope")))
-    shoots: list[Shoot[_Bud]] = []
+    branches: list[BranchDraft[_Bud]] = []
     chances: list[Fraction | None] = []
     for position, edge in enumerate(_objects(node, "childEdges")):
         name, child, saved = _text(edge, "name"), _part(edge, "childNode", dict), _part(edge, "computed", dict)
@@ -92,12 +99,12 @@ def _read_node(interpreter: Interpreter, weights: Sequence[Fraction | int], bud:
             if weight
         )
         leaf = _text(child, "type").lower() == "terminal" and not child.get("childEdges")
-        shoots.append(Shoot(name, None if leaf else (child, scope), payoff))
+        branches.append(BranchDraft(name, None if leaf else (child, scope), payoff))
         if kind is ChanceNode:
             given, what = edge.get("probability"), f"the probability of {branch}"
             remainder = isinstance(given, str) and given.strip() == "#"
             chances.append(None if remainder else _number(what, interpreter, given, scope, saved.get("probability")))
-    return Sprout(kind, _text(node, "name"), shoots, distribution(chances))
+    return NodeDraft(kind, _text(node, "name"), branches, distribution(chances))
 
 
 def _number(what: str, interpreter: Interpreter, given: object, scope: Scope, saved: object = None) -> Fraction:

@@ -1,23 +1,18 @@
-"""XMLBIF 0.3, as aGrUM, AIspace, Weka and pgmpy write it."""
+"""Reading XMLBIF 0.3."""
 
 import re
-from dataclasses import replace
 
 from converters.formats.common import xmltext
-from converters.formats.common.decimals import decimal, rows
 from converters.formats.common.drafts import RECALL, Draft, Kind, assemble, by_name, define, numbers
-from converters.formats.common.names import NOTE, note_of, original, renamed
-from converters.formats.common.positions import is_finite, position
+from converters.formats.common.names import NOTE, original
+from converters.formats.common.positions import position
 from converters.formats.common.source import Source
 from converters.formats.common.xmltext import Element
-from converters.formats.xmlbif import unbbayes as xmlbif_unbbayes
-from converters.transforms.memory import with_memory_arcs
-from vbsx.models import Chance, Decision, InfluenceDiagram, Numbers, Utility
+from converters.formats.xmlbif import unbbayes
+from vbsx.models import InfluenceDiagram
 from vbsx.models.errors import InputError, warn
-from vbsx.models.nodes import Node, Variable, numbers_of
 
 _KINDS: dict[str, Kind] = {"nature": "chance", "chance": "chance", "decision": "decision", "utility": "utility"}
-_TYPES = {Chance: "nature", Decision: "decision", Utility: "utility"}
 _PROPERTY = re.compile(r"([\w.-]+)\s*=\s*(.*)", re.DOTALL)
 _PROSE = re.compile(r"(<(NAME|OUTCOME|PROPERTY|FOR|GIVEN)>)((?:[^<]++|<(?![/!]|\w++>))*+)(?=</\2>)")
 _BARE_AMPERSAND = re.compile(r"&(?!#?\w++;)")
@@ -26,7 +21,7 @@ _BARE_AMPERSAND = re.compile(r"&(?!#?\w++;)")
 def read(source: Source) -> InfluenceDiagram:
     root = _root(source.text)
     if xmltext.tag(root) == "xmlbif":
-        return xmlbif_unbbayes.read_root(root)
+        return unbbayes.read_root(root)
     network = xmltext.child(root, "NETWORK")
     if network is None:
         raise InputError("an XMLBIF file needs a <NETWORK>", line=xmltext.line(root))
@@ -43,24 +38,6 @@ def read(source: Source) -> InfluenceDiagram:
         description=original(note, "description", properties.get("description") or properties.get("detailed", "")),
         recall=properties.get(RECALL, "perfect").lower(),
     )
-
-
-def write(diagram: InfluenceDiagram) -> str:
-    """With no namespace: AIspace's own files have one, but pgmpy finds nothing under it."""
-    nodes, notes = renamed(with_memory_arcs(diagram).nodes, _name, _name, text_rule=_property_text)
-    root = xmltext.add(None, "BIF", VERSION="0.3")
-    network = xmltext.add(root, "NETWORK")
-    name, description = _plain(diagram.name) or "unnamed", _property_text(diagram.description)
-    xmltext.add(network, "NAME", name)
-    note = note_of([("name", diagram.name, name), ("description", diagram.description, description)])
-    recall = "limited" if diagram.recall == "limited" else ""
-    _add_properties(network, description=description, **{RECALL: recall, NOTE: note})
-    anchor = next((node for node in nodes if not isinstance(node, Utility)), None)
-    for node in nodes:
-        _add_variable(network, node, notes.get(node.name, ""))
-    for node in nodes:
-        _add_definition(network, node, anchor)
-    return xmltext.serialise(root)
 
 
 def _root(text: str) -> Element:
@@ -142,48 +119,3 @@ def _properties(parent: Element) -> dict[str, str]:
         pair = _PROPERTY.fullmatch(text)
         properties.setdefault(*((pair[1].lower(), pair[2]) if pair else ("description", text)))
     return properties
-
-
-def _plain(text: str) -> str:
-    """As it will be read: aGrUM condenses white space, and every reader trims it."""
-    return " ".join(xmltext.legal(text).split())
-
-
-def _name(name: str) -> str:
-    return _plain(name) or "_"
-
-
-def _property_text(text: str) -> str:
-    """pgmpy fails on a property with a second equals sign, so a full-width one stands in."""
-    return xmltext.legal(text).strip().replace("=", "＝")
-
-
-def _add_properties(parent: Element, **properties: str) -> None:
-    for key, value in properties.items():
-        if value:
-            xmltext.add(parent, "PROPERTY", f"{key} = {value}")
-
-
-def _add_variable(network: Element, node: Node, note: str) -> None:
-    variable = xmltext.add(network, "VARIABLE", TYPE=_TYPES[type(node)])
-    xmltext.add(variable, "NAME", node.name)
-    for state in ("0",) if isinstance(node, Utility) else node.states:  # aGrUM needs exactly one on a utility
-        xmltext.add(variable, "OUTCOME", state)
-    place = f"({', '.join(map(decimal, node.position))})" if is_finite(node.position) else ""
-    _add_properties(variable, description=node.description, label=node.label, position=place, **{NOTE: note})
-
-
-def _add_definition(network: Element, node: Node, anchor: Variable | None) -> None:
-    """pyAgrum cannot solve a diagram with a utility that has no parents, so a constant is spread over `anchor`."""
-    definition = xmltext.add(network, "DEFINITION")
-    spread = ""
-    if anchor and isinstance(node, Utility) and not node.parents:
-        node = replace(node, parents=(anchor.name,), table=Numbers(numbers_of(node).floats.repeat(len(anchor.states))))
-        spread = "yes"
-    xmltext.add(definition, "FOR", node.name)
-    for parent in node.parents:
-        xmltext.add(definition, "GIVEN", parent)
-    if not isinstance(node, Decision):
-        table = numbers_of(node)
-        xmltext.add(definition, "TABLE", rows(table, len(table))[0])
-    _add_properties(definition, vbsx_constant=spread)

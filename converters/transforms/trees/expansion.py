@@ -48,15 +48,15 @@ def diagram_to_tree(diagram: InfluenceDiagram) -> DecisionTree:
     _require_room(math.prod(_fewest_outcomes(node) for node in diagram.chances))
     for _ in _Walk(diagram, steps, exact=False):
         pass
-    trunk, *twigs = _Walk(diagram, steps, exact=True)
-    made = {twig.variable.name for twig in (trunk, *twigs) if twig.variable}
+    start, *branches = _Walk(diagram, steps, exact=True)
+    made = {branch.variable.name for branch in (start, *branches) if branch.variable}
     if idle := [node.name for node in diagram.decisions if node.name not in made]:
         warn(f"the tree leaves out decisions that never make a difference: {listing(idle)}")
-    for twig in reversed(twigs):
-        twig.build()
-    root = trunk.build() or ChanceNode("", [Branch("", probability=1)])
+    for branch in reversed(branches):
+        branch.build()
+    root = start.build() or ChanceNode("", [Branch("", probability=1)])
     return DecisionTree(
-        root, name=diagram.name, description=diagram.description, objective=diagram.objective, payoff=trunk.payoff
+        root, name=diagram.name, description=diagram.description, objective=diagram.objective, payoff=start.payoff
     )
 
 
@@ -71,21 +71,21 @@ class _Step:
 
 
 @dataclass(slots=True)
-class _Twig:
+class _BranchDraft:
     """A branch under construction, and the node that it leads to."""
 
     state: int
     weight: Any
     payoff: Fraction = Fraction(0)
     variable: Variable | None = None
-    onward: Sequence["_Twig"] = ()
+    onward: Sequence["_BranchDraft"] = ()
     node: TreeNode | None = None
 
     def build(self) -> TreeNode | None:
         """Make the node, once those further on are made."""
         if self.variable is not None:
             deciding, states = isinstance(self.variable, Decision), self.variable.states
-            total = sum(twig.weight for twig in self.onward)
+            total = sum(branch.weight for branch in self.onward)
             branches = [
                 Branch(states[t.state], t.node, probability=None if deciding else t.weight / total, payoff=t.payoff)
                 for t in self.onward
@@ -95,7 +95,7 @@ class _Twig:
 
 
 class _Walk:
-    """Yields the tree's twigs in preorder. Unless `exact`, it only finds their number: every weight is 1."""
+    """Yields the tree's branches in preorder. Unless `exact`, it only finds their number: every weight is 1."""
 
     def __init__(self, diagram: InfluenceDiagram, steps: Sequence[_Step], *, exact: bool) -> None:
         self.diagram, self.steps, self.exact = diagram, steps, exact
@@ -106,34 +106,34 @@ class _Walk:
         self.idle: dict[tuple[object, ...], bool] = {}
         self.tables: dict[str, Any] = {}
 
-    def __iter__(self) -> Iterator[_Twig]:
-        trunk = _Twig(0, 1)
-        self._pay(trunk, [node for node in self.diagram.utilities if not node.parents])
-        stack: list[tuple[_Twig, int, _Belief]] = [(trunk, -1, [({}, Fraction(1) if self.exact else 1)])]
+    def __iter__(self) -> Iterator[_BranchDraft]:
+        start = _BranchDraft(0, 1)
+        self._pay(start, [node for node in self.diagram.utilities if not node.parents])
+        stack: list[tuple[_BranchDraft, int, _Belief]] = [(start, -1, [({}, Fraction(1) if self.exact else 1)])]
         while stack:
-            twig, time, belief = stack.pop()
+            branch, time, belief = stack.pop()
             if time >= 0:
-                self._take(self.steps[time], twig.state, twig)
+                self._take(self.steps[time], branch.state, branch)
             while (time := time + 1) < len(self.steps):
                 step = self.steps[time]
                 ways = self._ways(step, belief)
                 if len(ways) > 1:
-                    twig.variable = step.variable
-                    twig.onward = [_Twig(state, sum(weight for _, weight in each)) for state, each in ways]
-                    stack += reversed([(t, time, each) for t, (_, each) in zip(twig.onward, ways, strict=True)])
+                    branch.variable = step.variable
+                    branch.onward = [_BranchDraft(state, sum(weight for _, weight in each)) for state, each in ways]
+                    stack += reversed([(t, time, each) for t, (_, each) in zip(branch.onward, ways, strict=True)])
                     break
                 ((state, belief),) = ways
-                self._take(step, state, twig)
-            yield twig
+                self._take(step, state, branch)
+            yield branch
 
-    def _take(self, step: _Step, state: int, twig: _Twig) -> None:
+    def _take(self, step: _Step, state: int, branch: _BranchDraft) -> None:
         self.seen[step.variable.name] = state
-        self._pay(twig, step.settles)
+        self._pay(branch, step.settles)
 
-    def _pay(self, twig: _Twig, utilities: Sequence[Utility]) -> None:
+    def _pay(self, branch: _BranchDraft, utilities: Sequence[Utility]) -> None:
         if self.exact:
             for node in utilities:
-                twig.payoff += self._fractions(node)[self._row_number(node, {})]
+                branch.payoff += self._fractions(node)[self._row_number(node, {})]
 
     def _ways(self, step: _Step, belief: _Belief) -> list[tuple[int, _Belief]]:
         """The states that the step's variable can take here, each with the belief that follows."""

@@ -6,8 +6,8 @@ import re
 import pytest
 
 from tests.converters.formats.diagrams import EXTENSIONS, fixture, read_noting, refusal, saved, write_noting
-from tests.converters.formats.test_uai import COUNTED, TAGGED
-from tests.converters.formats.test_xmlbif import UNBBAYES
+from tests.converters.formats.uai.test_uai import COUNTED, TAGGED
+from tests.converters.formats.xmlbif.test_xmlbif import UNBBAYES
 from vbsx.models import Chance, InfluenceDiagram, InputError
 
 TOKEN = re.compile(r"<[^<>\"]*>|[\w.+-]+|\s+|.", re.DOTALL)

@@ -8,8 +8,7 @@ from itertools import pairwise
 import pytest
 import yaml
 
-from converters.formats.radiant import reader as radiant
-from converters.formats.silverdecisions import reader as silverdecisions
+from converters.formats import radiant, silverdecisions
 from tests.converters.formats.test_damaged_files import mutated
 from tests.converters.formats.trees import FIXTURES, Reader, fixture, outline
 from tests.random_trees import NAMES, chain_tree, random_tree, tree_value

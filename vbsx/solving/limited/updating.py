@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from converters.transforms.factorise import Network, as_diagram
+from converters.transforms.factorise import BayesNet, as_diagram
 from vbsx.algebra import Algebra, Table
 from vbsx.algebra.outcome import Outcome
 from vbsx.algebra.pool import Pool, product, sum_product, total
@@ -43,12 +43,12 @@ def policy_updating(problem: Problem, algebra: Algebra, order: Sequence[int], on
     return Outcome(algebra.divide(best.value, mass), best.solutions, mass)
 
 
-def joint_marginal(network: Network, policies: Mapping[int, Table], keep: Scope, algebra: Algebra) -> Table:
+def joint_marginal(network: BayesNet, policies: Mapping[int, Table], keep: Scope, algebra: Algebra) -> Table:
     """The joint distribution of some variables and the evidence, under some policies."""
     return sum_product(_potentials(network, policies, keep), keep, algebra)
 
 
-def _potentials(network: Network, policies: Mapping[int, Table], wanted: Iterable[int]) -> list[Table]:
+def _potentials(network: BayesNet, policies: Mapping[int, Table], wanted: Iterable[int]) -> list[Table]:
     distributions = {**network.conditionals, **policies}
     wanted = [*wanted, *(variable for table in network.likelihoods for variable in table.variables)]
     needed = ancestors({head: table.variables for head, table in distributions.items()}, wanted)
@@ -56,7 +56,7 @@ def _potentials(network: Network, policies: Mapping[int, Table], wanted: Iterabl
 
 
 def _expectation(
-    network: Network, policies: Mapping[int, Table], utilities: Sequence[Table], keep: Scope, algebra: Algebra
+    network: BayesNet, policies: Mapping[int, Table], utilities: Sequence[Table], keep: Scope, algebra: Algebra
 ) -> Table:
     """The sum of the utilities times the joint distribution, summed down to `keep`, in one elimination.
 

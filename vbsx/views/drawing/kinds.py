@@ -1,9 +1,9 @@
 """Each kind of drawing, by name."""
 
-from comparators import methods
 from vbsx.models import DecisionTree, InfluenceDiagram, Model
 from vbsx.models.nodes import require_choice
 from vbsx.solving.case import Case
+from vbsx.solving.methods import fusion_plan
 from vbsx.views.drawing import KINDS, LEAVES
 from vbsx.views.drawing.diagram import diagram_graph
 from vbsx.views.drawing.dot import Graph
@@ -21,7 +21,7 @@ def default_kind(model: Model) -> str:
 def graph_of(case: Case, kind: str, leaves: int = LEAVES) -> Graph:
     require_choice("kind", kind, KINDS)
     if kind == "fusion":
-        return fusion_graph(methods.fusion_plan(case))
+        return fusion_graph(fusion_plan(case))
     if kind == "tree":
         return tree_graph(case, leaves)
     return diagram_graph(case) if kind == "diagram" else network_graph(case)

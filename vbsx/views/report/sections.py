@@ -5,12 +5,12 @@ from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
-from comparators import methods
 from comparators.compare import counts
 from vbsx.analysis import Choice, first_acts, risk_profile
 from vbsx.fusion.plan import Plan, cost
 from vbsx.models import BudgetError, DecisionTree, TreeStrategy
 from vbsx.solving.case import Case
+from vbsx.solving.methods import Inapplicable, fusion_plan
 from vbsx.solving.results import Comparison, Skipped, Solution
 from vbsx.views import text
 from vbsx.views.drawing.diagram import evidence_in
@@ -50,7 +50,7 @@ def page(case: Case, comparison: Comparison, title: str = "") -> str:
         solution = rolled  # which has chosen at every node, also off the strategy's path
     acts, no_acts = _attempt(lambda: first_acts(solution)) if solution else (None, "")
     risk, no_risk = _attempt(lambda: risk_profile(solution)) if solution else (None, "")
-    plan, no_plan = _attempt(lambda: methods.fusion_plan(case))
+    plan, no_plan = _attempt(lambda: fusion_plan(case))
     # Planning a model that is over the budget is slow, so fusion is not counted again.
     skipped = [name for name, each in comparison.results.items() if isinstance(each, Skipped) and name != "fusion"]
     foreseen = {**counts(case, skipped), **({"fusion": plan.operations} if plan else {})}
@@ -91,7 +91,7 @@ def _attempt(work: Callable[[], _T]) -> tuple[_T | None, str]:
     """A result, or why there is none."""
     try:
         return work(), ""
-    except (BudgetError, methods.Inapplicable) as error:
+    except (BudgetError, Inapplicable) as error:
         return None, str(error)
 
 

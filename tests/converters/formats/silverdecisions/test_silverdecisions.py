@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import pytest
 
-from converters.formats.common import calculator as expressions
+from converters.formats.common import calculator
 from tests.converters.formats.trees import Reader
 
 
@@ -135,5 +135,5 @@ def test_refusals(reader, text, cause):
 
 
 def test_exponential_work_is_refused(reader, monkeypatch):
-    monkeypatch.setattr(expressions, "MAX_STEPS", 10_000)
+    monkeypatch.setattr(calculator, "MAX_STEPS", 10_000)
     assert "steps" in reader.refusal(formula("f(40)", "f(n) = n == 0 ? 1 : f(n - 1) + f(n - 1)"))

@@ -1,0 +1,162 @@
+"""What a method is: a job that is counted first, checked against the budget, and only then run."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
+
+from vbsx.algebra import COUNT, FLOAT, Algebra, Arithmetic, Operations
+from vbsx.algebra.arithmetic import without_underflow
+from vbsx.algebra.budget import magnitude
+from vbsx.algebra.outcome import Outcome
+from vbsx.algebra.trace import Trace
+from vbsx.fusion import planner
+from vbsx.fusion.execute import execute
+from vbsx.fusion.plan import Plan
+from vbsx.fusion.schedule import schedule
+from vbsx.models import BudgetError, InputError, Strategy, TreeStrategy
+from vbsx.models.errors import collected, warn
+from vbsx.models.problem import Problem
+from vbsx.solving.case import Case, prepare
+from vbsx.solving.limited import solubility
+from vbsx.solving.limited.updating import policy_updating
+from vbsx.solving.options import Options
+from vbsx.solving.policies import within_drawn_parents, without_idle_axes
+from vbsx.solving.results import Solution, Value
+
+Method = Callable[[Problem, Algebra, Options], Outcome]
+ONLY_UPDATING = "with limited recall this diagram has no perfect-recall equivalent; only policy updating applies"
+
+_FUSION_SPEEDUP = 8
+
+
+class Inapplicable(InputError):
+    """A method that cannot solve this kind of model."""
+
+
+class Job(NamedTuple):
+    """A method that has been counted and not yet run."""
+
+    problem: Problem
+    operations: Operations
+    admit: Callable[[Arithmetic], Callable[[Algebra], Outcome]]
+    """Checks the budget, and gives the function that does the work."""
+    sequence: tuple[str, ...] = ()
+    local_optimum: bool = False
+
+
+def solve(case: Case) -> Solution:
+    """By fusion."""
+    started = time.perf_counter()
+    return run(case, "fusion", fusion_job(case), started)
+
+
+def run(case: Case, method: str, job: Job, started: float) -> Solution:
+    """Do the work of a job, if it fits the budget."""
+    options, problem = case.options, job.problem
+
+    def report(done: int) -> None:
+        assert options.progress is not None
+        whole = max(job.operations.total, 1)  # of policy updating, that is one sweep
+        options.progress(method, done, whole * (done // whole + 1) if job.local_optimum else job.operations.total)
+
+    def attempt(arithmetic: Arithmetic) -> tuple[tuple[Algebra, Outcome], Any]:
+        run = job.admit(arithmetic)
+        trace = Trace(problem.names, problem.states, problem.time) if options.trace else None
+        algebra = Algebra(problem.sizes, arithmetic, trace, report if options.progress else None)
+        outcome = run(algebra)
+        return (algebra, outcome), outcome.mass and algebra.scalar(outcome.mass)
+
+    algebra, outcome = without_underflow(attempt, case.arithmetic)
+    solutions = outcome.solutions
+    if case.problem.limited:
+        solutions = within_drawn_parents(case.problem, solutions, options.budget)
+    found = problem.strategy(without_idle_axes(solutions))
+    chosen = case.encoding.decode(found) if case.encoding else found
+    solution = solution_of(case, method, algebra.scalar(outcome.value), chosen, algebra, started)
+    bound = _perfect_recall_meu(case) if job.local_optimum else None
+    return replace(solution, sequence=job.sequence, local_optimum=job.local_optimum, bound=bound)
+
+
+def fusion_plan(case: Case) -> Plan:
+    if case.solvable is None:
+        raise Inapplicable("with limited recall this diagram has no deletion sequence; it is solved by policy updating")
+    return planner.plan(case.solvable, textbook=case.options.textbook, sequence=case.options.sequence)
+
+
+def fusion_job(case: Case) -> Job:
+    if case.solvable is None:
+        return _updating_job(case)
+    plan, budget = fusion_plan(case), case.options.budget
+
+    def admit(arithmetic: Arithmetic) -> Callable[[Algebra], Outcome]:
+        blocks = schedule(plan, arithmetic, budget)
+        try:
+            budget.require_time(plan.operations.total, arithmetic, _FUSION_SPEEDUP if arithmetic is FLOAT else 1)
+        except BudgetError as error:
+            worst = max(plan.work, key=lambda valuation: valuation.frame)
+            step = f"{plan.step_name(worst.step)}, on {magnitude(worst.frame)} cells"
+            raise BudgetError(f"{error}; its largest step is to {step}") from None
+        return partial(execute, plan, blocks=blocks)
+
+    return Job(plan.problem, plan.operations, admit, tuple(plan.sequence))
+
+
+def counted_job(problem: Problem, method: Method, options: Options) -> Job:
+    counter = Algebra(problem.sizes, COUNT)
+    method(problem, counter, options)
+
+    def admit(arithmetic: Arithmetic) -> Callable[[Algebra], Outcome]:
+        options.budget.admit(counter, arithmetic, counter.footprint.peak_step)
+        return lambda algebra: method(problem, algebra, options)
+
+    return Job(problem, counter.tally.operations, admit)
+
+
+def _updating_job(case: Case) -> Job:
+    options = case.options
+    if options.sequence:
+        raise Inapplicable(ONLY_UPDATING)
+    problem = solubility.reduced(case.problem)
+    order = solubility.updating_order(problem)
+
+    def updating(problem: Problem, algebra: Algebra, _: Options) -> Outcome:
+        return policy_updating(problem, algebra, order or list(reversed(problem.decisions)), once=order is not None)
+
+    return counted_job(problem, updating, options)._replace(local_optimum=order is None)
+
+
+def _perfect_recall_meu(case: Case) -> Value | None:
+    try:
+        with collected():  # any order of the decisions gives a bound, so there is nothing to warn of
+            return solve(prepare(case.model, replace(case.options, recall="perfect", trace=False))).meu
+    except BudgetError:
+        return None
+
+
+def solution_of(
+    case: Case, method: str, meu: Any, strategy: Strategy | TreeStrategy, algebra: Algebra, started: float
+) -> Solution:
+    return Solution(
+        method=method,
+        meu=as_value(meu),
+        operations=algebra.tally.operations,
+        seconds=time.perf_counter() - started,
+        minimised=case.model.objective == "min",
+        strategy=strategy,
+        case=case,
+        trace=algebra.trace.steps if algebra.trace else (),
+    )
+
+
+def as_value(number: Any) -> Value:
+    if isinstance(number, Fraction):
+        return number
+    if not math.isfinite(number):
+        raise InputError("the expected utility is too large for floating point; rescale the utilities or use --exact")
+    if number and not float(number):
+        warn(f"the expected utility, {number:.6e}, is too near 0 for floating point; use --exact")
+    return float(number) + 0.0  # never -0.0
