@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from converters.formats.registry import EXTENSIONS
 from vbsx.api.files import FilePath, read
 from vbsx.api.solving import compare
 from vbsx.models import InputError, VbsxError
 from vbsx.models.errors import collected, located
-from vbsx.solving.options import Options
+from vbsx.solving.options import Keywords, options_of
 from vbsx.solving.results import Answer, Comparison, Skipped
 
 LOST = "its worker was lost, perhaps for lack of memory"
@@ -24,21 +24,24 @@ def compare_files(
     *,
     tree: int | None = None,
     peers: Sequence[str] = (),
-    **options: Any,
+    **options: Unpack[Keywords],
 ) -> Iterator[Comparison]:
     """A comparison for each file, and for each model file under each folder, in order and without strategies.
 
     A file that fails gives a result with `error` set, and the rest go on. Any executor will do whose workers
     have vbsx and see the files; with none, the files are compared here, one at a time.
+
+    >>> [each.agree for each in vbsx.compare_files(["fixtures/oil.net", "fixtures/launch.net"])]
+    [True, True]
     """
-    Options(**options)  # a bad option is the caller's fault and not each file's
+    options_of(options)  # a bad option is the caller's fault and not each file's
     files = model_files([paths] if isinstance(paths, str | os.PathLike) else paths)
     if executor is None:
         return (_figures(file, tree, peers, options) for file in files)
     return _gathered(files, [executor.submit(_figures, file, tree, peers, options) for file in files])
 
 
-def compare_file(file: str, tree: int | None, peers: Sequence[str], options: dict[str, Any]) -> Comparison:
+def compare_file(file: str, tree: int | None, peers: Sequence[str], options: Keywords) -> Comparison:
     """One file's comparison, with the warnings from reading it."""
     with collected(strict=options.get("strict", False)) as warnings, located(file):
         comparison = compare(read(file, tree=tree), peers=peers, **options)
@@ -64,7 +67,7 @@ def model_files(paths: Iterable[FilePath]) -> list[str]:
     return files
 
 
-def _figures(file: str, tree: int | None, peers: Sequence[str], options: dict[str, Any]) -> Comparison:
+def _figures(file: str, tree: int | None, peers: Sequence[str], options: Keywords) -> Comparison:
     try:
         comparison = compare_file(file, tree, peers, options)
     except Exception as error:  # whatever one file does, the others are still wanted

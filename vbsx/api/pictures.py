@@ -1,10 +1,10 @@
-"""Drawings and the HTML report. The keyword options are the fields of `comparators.options.Options`."""
+"""Drawings and the HTML report."""
 
 import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 from comparators.compare import compare
 from converters.formats.common.saving import save
@@ -13,17 +13,22 @@ from vbsx.api.files import FilePath
 from vbsx.api.solving import prepared
 from vbsx.models import InputError, Model
 from vbsx.models.errors import located
+from vbsx.solving.options import Keywords
 from vbsx.solving.results import Comparison
 from vbsx.views.drawing import LEAVES
 from vbsx.views.drawing.images import FORMATS, image
 from vbsx.views.drawing.kinds import default_kind, graph_of
 
 
-def draw(model: Model, path: FilePath, *, kind: str | None = None, leaves: int = LEAVES, **options: Any) -> None:
+def draw(
+    model: Model, path: FilePath, *, kind: str | None = None, leaves: int = LEAVES, **options: Unpack[Keywords]
+) -> None:
     """Save a picture as .svg, .png, .pdf or .dot. All but the last need the `draw` extra.
 
     `kind` is "diagram", "network", "fusion" or "tree"; by default, what the model is. A tree is folded down to
     `leaves` ends.
+
+    >>> vbsx.draw(vbsx.read("fixtures/oil.net"), "oil.dot", kind="network")
     """
     image_format = _extension(path, FORMATS)
     kind = kind or default_kind(checked(model))
@@ -32,11 +37,14 @@ def draw(model: Model, path: FilePath, *, kind: str | None = None, leaves: int =
 
 
 def report(
-    model: Model, path: FilePath, *, title: str = "", warnings: Sequence[str] = (), **options: Any
+    model: Model, path: FilePath, *, title: str = "", warnings: Sequence[str] = (), **options: Unpack[Keywords]
 ) -> Comparison:
     """Save one self-contained page on a model and its solution, and give the comparison that it shows.
 
     `warnings` are listed with those that solving raises: pass the ones from reading the file.
+
+    >>> vbsx.report(vbsx.read("fixtures/oil.net"), "oil.html").agree
+    True
     """
     from vbsx.views.report import page
 

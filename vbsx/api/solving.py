@@ -1,9 +1,9 @@
-"""Solving, comparing and counting. The keyword options are the fields of `comparators.options.Options`."""
+"""Solving, comparing and counting."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 from comparators import compare as comparing
 from comparators import methods
@@ -16,64 +16,96 @@ from vbsx.solving import check as checking
 from vbsx.solving.case import Case, prepare
 from vbsx.solving.check import Check
 from vbsx.solving.methods import fusion_plan
-from vbsx.solving.options import Options
+from vbsx.solving.options import Keywords, options_of
 from vbsx.solving.posteriors import posteriors
 from vbsx.solving.results import Comparison, Solution, Value
 
 
-def solve(model: Model, method: str = "fusion", **options: Any) -> Solution:
+def solve(model: Model, method: str = "fusion", **options: Unpack[Keywords]) -> Solution:
     """The MEU, an optimal strategy and the operation counts, by one method.
 
     The methods are fusion, arc-reversal, rollback, global and enumerate. Raises `BudgetError`, before any
     arithmetic, if the method would pass `max_memory` or `max_seconds`.
+
+    >>> vbsx.solve(vbsx.read("fixtures/oil.net"), exact=True).meu
+    Fraction(45, 2)
     """
     with prepared(model, options) as (case, warnings):
         return replace(methods.solve(case, method), warnings=tuple(warnings))
 
 
-def compare(model: Model, *, peers: Sequence[str] = (), **options: Any) -> Comparison:
-    """Fusion, arc reversal and rollback side by side. `peers` adds the answers of "pgmpy" and "pyagrum"."""
+def compare(model: Model, *, peers: Sequence[str] = (), **options: Unpack[Keywords]) -> Comparison:
+    """Fusion, arc reversal and rollback side by side. `peers` adds the answers of "pgmpy" and "pyagrum".
+
+    >>> vbsx.compare(vbsx.read("fixtures/oil.net")).agree
+    True
+    """
     with prepared(model, options) as (case, warnings):
         return replace(comparing.compare(case, peers), warnings=tuple(warnings))
 
 
-def count(model: Model, method: str = "fusion", **options: Any) -> Operations:
-    """The operations that `solve` would do, without doing them."""
+def count(model: Model, method: str = "fusion", **options: Unpack[Keywords]) -> Operations:
+    """The operations that `solve` would do, without doing them.
+
+    >>> vbsx.count(vbsx.read("fixtures/diabetes.net")).total
+    43
+    """
     with prepared(model, options) as (case, _):
         return methods.count(case, method)
 
 
-def plan(model: Model, **options: Any) -> Plan:
-    """Fusion's deletion sequence and the cost of each step."""
+def plan(model: Model, **options: Unpack[Keywords]) -> Plan:
+    """Fusion's deletion sequence and the cost of each step.
+
+    >>> vbsx.plan(vbsx.read("fixtures/medical.net"), textbook=True).sequence
+    ['D', 'P', 'T', 'S']
+    """
     with prepared(model, options) as (case, _):
         return fusion_plan(case)
 
 
-def evaluate(model: Model, strategy: Strategy | TreeStrategy, **options: Any) -> Value:
-    """The expected utility of following a strategy. `sequence` suggests an order of elimination."""
+def evaluate(model: Model, strategy: Strategy | TreeStrategy, **options: Unpack[Keywords]) -> Value:
+    """The expected utility of following a strategy. `sequence` suggests an order of elimination.
+
+    >>> oil = vbsx.read("fixtures/oil.net")
+    >>> vbsx.evaluate(oil, vbsx.solve(oil).strategy, exact=True)
+    Fraction(45, 2)
+    """
     with prepared(model, options) as (case, _):
         return methods.evaluate(case, strategy, tuple(case.options.sequence or ()))
 
 
-def marginals(model: Model, **options: Any) -> dict[str, dict[str, Value]]:
-    """Each chance variable's distribution given the evidence, under the optimal strategy where there are decisions."""
+def marginals(model: Model, **options: Unpack[Keywords]) -> dict[str, dict[str, Value]]:
+    """Each chance variable's distribution given the evidence, under the optimal strategy where there are decisions.
+
+    >>> vbsx.marginals(vbsx.read("fixtures/diabetes.net"), exact=True)["D"]["d"]
+    Fraction(1, 10)
+    """
     with prepared(model, options, for_utility=False) as (case, _):
         return posteriors(case)
 
 
-def check(model: Model, **options: Any) -> Check:
-    """The model's order in time and what recall implies. Raises `InputError` if it is not well-defined."""
+def check(model: Model, **options: Unpack[Keywords]) -> Check:
+    """The model's order in time and what recall implies. Raises `InputError` if it is not well-defined.
+
+    >>> vbsx.check(vbsx.read("fixtures/medical.net")).stages
+    [['S'], ['T'], ['D', 'P']]
+    """
     with prepared(model, options) as (case, warnings):
         return replace(checking.check(case), warnings=tuple(warnings))
 
 
-def paper(**options: Any) -> the_paper.Paper:
-    """The two problems of Shenoy (1991), solved as it describes, beside its published figures."""
-    return the_paper.paper(Options(**{"exact": True, "textbook": True, **options}))
+def paper(**options: Unpack[Keywords]) -> the_paper.Paper:
+    """The two problems of Shenoy (1991), solved as it describes, beside its published figures.
+
+    >>> vbsx.paper().problems["diabetes"].figures["rollback"].measured.total
+    71
+    """
+    return the_paper.paper(options_of({"exact": True, "textbook": True, **options}))
 
 
 @contextmanager
-def prepared(model: Model, options: dict[str, Any], *, for_utility: bool = True) -> Iterator[tuple[Case, list[str]]]:
-    chosen = Options(**options)
+def prepared(model: Model, options: Mapping[str, Any], *, for_utility: bool = True) -> Iterator[tuple[Case, list[str]]]:
+    chosen = options_of(options)
     with call(chosen.strict) as warnings:
         yield prepare(model, chosen, for_utility=for_utility), warnings

@@ -4,13 +4,19 @@ import os
 import sys
 from collections.abc import Sequence
 
+from vbsx.clashes import explained
+
 OK, DISAGREE, BAD_INPUT, OVER_BUDGET, INTERRUPTED = 0, 1, 2, 3, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and give its exit status. Set VBSX_DEBUG to see the traceback of a fault in vbsx itself."""
     try:
-        return _run(arguments)
+        with explained():
+            return _run(arguments)
+    except ImportError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return BAD_INPUT
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return INTERRUPTED

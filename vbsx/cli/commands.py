@@ -101,7 +101,7 @@ def convert(source: str, target: str, to: str | None, as_json: bool, **options: 
 
 @commands.command()
 @flags("json", "marginals", "exact", "textbook")
-def paper(as_json: bool, marginals: str, **_: bool) -> None:
+def paper(as_json: bool, marginals: Any, **_: bool) -> None:
     """Measure the counts of Shenoy (1991) beside the published ones; always exact, always as its text has it."""
     found = vbsx.paper(marginals=marginals)
     show(records.dumps(records.paper_record(found)) if as_json else text.paper_text(found))

@@ -65,11 +65,11 @@ def compare(paths: Sequence[str], jobs: int, csv: str | None, as_json: bool, no_
     return min({_status(comparison) for comparison in comparisons} - {OK}, default=OK)
 
 
-def _one(file: str, options: dict[str, Any]) -> Comparison:
+def _one(file: str, options: Any) -> Comparison:
     tree, peers = options.pop("tree"), options.pop("peers")
     try:
-        with progress_bar() as progress:
-            return compare_file(file, tree, peers, {**options, "progress": progress})
+        with progress_bar() as options["progress"]:
+            return compare_file(file, tree, peers, options)
     except InputError as error:
         return Comparison(file=file, error=str(error))
 

@@ -1,7 +1,7 @@
 """The one family of exceptions, and the one channel for warnings."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -94,6 +94,16 @@ def listing(names: Iterable[object], most: int = 8) -> str:
     quoted = [repr(name) for name in names]
     rest = f" and {len(quoted) - most} more" if len(quoted) > most else ""
     return ", ".join(quoted[:most]) + rest
+
+
+def nearest(name: str, known: Collection[str], kind: str) -> str:
+    """What to say after refusing an unknown name: those like it, or else all that there are."""
+    from difflib import get_close_matches
+
+    folded = {each.casefold(): each for each in known}
+    if alike := get_close_matches(name.casefold(), folded):
+        return f"did you mean {' or '.join(repr(folded[each]) for each in alike)}?"
+    return f"the {kind} are {listing(known, 20)}" if known else f"the model has no {kind}"
 
 
 @contextmanager

@@ -2,17 +2,36 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, TypedDict
 
 from vbsx.algebra import EXACT, FLOAT, Arithmetic, Budget
 from vbsx.algebra.budget import parse_size
 from vbsx.models import InputError
+from vbsx.models.errors import nearest
 from vbsx.models.nodes import Objective, Recall, assign, require_choice
+
+
+class Keywords(TypedDict, total=False):
+    """The keyword arguments of `vbsx.solve` and its kin, for editors and type checkers: the fields of `Options`."""
+
+    exact: bool
+    textbook: bool
+    sequence: Sequence[str] | None
+    marginals: Literal["nested", "joint"]
+    decision_order: Sequence[str] | None
+    recall: Recall | None
+    evidence: Mapping[str, str] | Sequence[str] | None
+    objective: Objective | None
+    strict: bool
+    max_memory: int | str | None
+    max_seconds: float
+    trace: bool
+    progress: Callable[[str, int, int], None] | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """The keyword arguments of `vbsx.solve` and its kin. None leaves a choice to the model."""
+    """None leaves a choice to the model."""
 
     exact: bool = False
     textbook: bool = False
@@ -49,3 +68,10 @@ class Options:
     @property
     def budget(self) -> Budget:
         return Budget(None if self.max_memory is None else int(self.max_memory), self.max_seconds)
+
+
+def options_of(keywords: Mapping[str, Any]) -> Options:
+    known = Keywords.__annotations__
+    for name in keywords.keys() - known:
+        raise TypeError(f"there is no option {name!r}; {nearest(name, known, 'options')}")
+    return Options(**keywords)
