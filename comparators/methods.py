@@ -93,9 +93,9 @@ def _enumeration_job(case: Case) -> Job:
     job = counted_job(case.problem, COMPARATORS["enumerate"], options)
 
     def admit(arithmetic: Arithmetic) -> Callable[[Algebra], Outcome]:
-        if strategies > options.max_seconds * STRATEGIES_PER_SECOND:
+        if strategies > options.budget.seconds * STRATEGIES_PER_SECOND:
             raise BudgetError(
-                f"has {magnitude(strategies)} strategies; the budget is {options.max_seconds:g} s (--max-seconds)"
+                f"has {magnitude(strategies)} strategies; the budget is {options.budget.seconds:g} s (--max-seconds)"
             )
         return job.admit(arithmetic)
 

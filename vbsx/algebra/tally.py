@@ -2,6 +2,8 @@
 
 from dataclasses import asdict, dataclass
 
+from vbsx.algebra.deadline import check_deadline
+
 
 @dataclass(frozen=True)
 class Operations:
@@ -48,6 +50,7 @@ class Tally:
 
     def record(self, kind: str, frame: int, cells: int) -> None:
         """Count one operation on tables. A product of 16 cells summed down to 8 is ("multiply", 16, 8)."""
+        check_deadline()
         if kind == "multiply":
             self.multiply += frame
             self.add += frame - cells

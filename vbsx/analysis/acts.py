@@ -66,7 +66,7 @@ def first_acts(solution: Solution) -> FirstActs:
     if runs < 2 * len(acts):
         raise BudgetError(
             f"the model would be solved again for each of {len(acts):,} acts; "
-            f"the budget is {case.options.max_seconds:g} s (--max-seconds)"
+            f"the budget is {case.options.budget.seconds:g} s (--max-seconds)"
         )
     # With limited recall an act may be a signal to later decisions, which a fresh solution would stop heeding.
     onward = {
@@ -119,7 +119,7 @@ def _act(strategy: Strategy, decision: str, observed: Mapping[str, str]) -> str:
 def _affordable_runs(solution: Solution) -> float:
     case = solution.case
     seconds = solution.operations.total / case.arithmetic.operations_per_second
-    return case.options.max_seconds / (seconds + len(case.problem.names) / _VARIABLES_PER_SECOND)
+    return case.options.budget.seconds / (seconds + len(case.problem.names) / _VARIABLES_PER_SECOND)
 
 
 def _given(case: Case, evidence: Mapping[str, str]) -> Case:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from converters.formats.registry import EXTENSIONS
+from vbsx.algebra.deadline import deadline
 from vbsx.api.files import FilePath, read
 from vbsx.api.solving import compare
 from vbsx.models import InputError, VbsxError
@@ -43,7 +44,11 @@ def compare_files(
 
 def compare_file(file: str, tree: int | None, peers: Sequence[str], options: Keywords) -> Comparison:
     """One file's comparison, with the warnings from reading it."""
-    with collected(strict=options.get("strict", False)) as warnings, located(file):
+    with (
+        collected(strict=options.get("strict", False)) as warnings,
+        located(file),
+        deadline(options.get("max_seconds")),
+    ):
         comparison = compare(read(file, tree=tree), peers=peers, **options)
     return replace(comparison, file=file, warnings=tuple(warnings))
 

@@ -33,7 +33,7 @@ def draw(
     image_format = _extension(path, FORMATS)
     kind = kind or default_kind(checked(model))
     with prepared(model, options, for_utility=kind in ("fusion", "tree")) as (case, _):
-        _save(path, image(graph_of(case, kind, leaves), image_format, case.options.max_seconds))
+        _save(path, image(graph_of(case, kind, leaves), image_format, case.options.budget.seconds))
 
 
 def report(

@@ -9,6 +9,7 @@ from comparators import compare as comparing
 from comparators import methods
 from comparators import paper as the_paper
 from vbsx.algebra import Operations
+from vbsx.algebra.deadline import deadline
 from vbsx.api.calls import call
 from vbsx.fusion.plan import Plan
 from vbsx.models import Model, Strategy, TreeStrategy
@@ -25,7 +26,7 @@ def solve(model: Model, method: str = "fusion", **options: Unpack[Keywords]) -> 
     """The MEU, an optimal strategy and the operation counts, by one method.
 
     The methods are fusion, arc-reversal, rollback, global and enumerate. Raises `BudgetError`, before any
-    arithmetic, if the method would pass `max_memory` or `max_seconds`.
+    arithmetic, if the method would pass `max_memory` or `max_seconds`, and later if `max_seconds` do run out.
 
     >>> vbsx.solve(vbsx.read("fixtures/oil.net"), exact=True).meu
     Fraction(45, 2)
@@ -107,5 +108,5 @@ def paper(**options: Unpack[Keywords]) -> the_paper.Paper:
 @contextmanager
 def prepared(model: Model, options: Mapping[str, Any], *, for_utility: bool = True) -> Iterator[tuple[Case, list[str]]]:
     chosen = options_of(options)
-    with call(chosen.strict) as warnings:
+    with call(chosen.strict) as warnings, deadline(chosen.max_seconds):
         yield prepare(model, chosen, for_utility=for_utility), warnings

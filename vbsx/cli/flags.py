@@ -38,10 +38,8 @@ _FLAGS = {
     "seconds": click.option(
         "--max-seconds",
         type=click.FloatRange(0, min_open=True),
-        default=Budget.seconds,
         metavar="N",
-        show_default=True,
-        help="Refuse a method whose count says that it would run longer.",
+        help=f"Stop after N seconds. By default, only refuse what is estimated at over {Budget.seconds:g}.",
     ),
     "policies": click.option("--no-policies", is_flag=True, help="Leave the strategy out."),
     "trace": click.option("--trace", is_flag=True, help="Show every step, with its tables where they are small."),

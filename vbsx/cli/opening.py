@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import vbsx
+from vbsx.algebra.deadline import deadline
 from vbsx.cli.console import progress_bar, say
 from vbsx.models import Model
 from vbsx.models.errors import collected, located
@@ -15,7 +16,7 @@ def opened(file: str, options: dict[str, Any], *, quiet: bool = False) -> Iterat
     """The file's model, and the warnings of the block. Takes `tree` out of the options, and puts `progress` in."""
     with collected(strict=options["strict"]) as warnings:
         try:
-            with located(file), progress_bar() as options["progress"]:
+            with located(file), progress_bar() as options["progress"], deadline(options.get("max_seconds")):
                 yield vbsx.read(file, tree=options.pop("tree")), warnings
         finally:
             for warning in () if quiet else warnings:

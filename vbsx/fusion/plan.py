@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 
+from vbsx.algebra.deadline import check_deadline
 from vbsx.algebra.tally import Operations, Tally
 from vbsx.models.display import Displayable
 from vbsx.models.problem import Factor, Problem
@@ -99,6 +100,7 @@ class Draft:
         return math.prod(map(self._size, scope))
 
     def begin(self, step: int) -> None:
+        check_deadline()
         self.step = step
         self._products.clear()
 

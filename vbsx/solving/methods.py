@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from vbsx.algebra import COUNT, FLOAT, Algebra, Arithmetic, Operations
 from vbsx.algebra.arithmetic import without_underflow
 from vbsx.algebra.budget import magnitude
+from vbsx.algebra.deadline import deadline
 from vbsx.algebra.outcome import Outcome
 from vbsx.algebra.trace import Trace
 from vbsx.fusion import planner
@@ -31,6 +32,7 @@ Method = Callable[[Problem, Algebra, Options], Outcome]
 ONLY_UPDATING = "with limited recall this diagram has no perfect-recall equivalent; only policy updating applies"
 
 _FUSION_SPEEDUP = 8
+_BOUND_SECONDS = 1
 
 
 class Inapplicable(InputError):
@@ -130,9 +132,12 @@ def _updating_job(case: Case) -> Job:
 
 
 def _perfect_recall_meu(case: Case) -> Value | None:
+    """Nobody asked for this bound, so it is found only where it is cheap."""
+    seconds = min(_BOUND_SECONDS, case.options.budget.seconds)
+    options = replace(case.options, recall="perfect", trace=False, max_seconds=seconds)
     try:
-        with collected():  # any order of the decisions gives a bound, so there is nothing to warn of
-            return solve(prepare(case.model, replace(case.options, recall="perfect", trace=False))).meu
+        with collected(), deadline(seconds):  # any order of the decisions gives a bound, so there is nothing to warn of
+            return solve(prepare(case.model, options)).meu
     except BudgetError:
         return None
 

@@ -24,7 +24,7 @@ class Keywords(TypedDict, total=False):
     objective: Objective | None
     strict: bool
     max_memory: int | str | None
-    max_seconds: float
+    max_seconds: float | None
     trace: bool
     progress: Callable[[str, int, int], None] | None
 
@@ -44,7 +44,8 @@ class Options:
     objective: Objective | None = None
     strict: bool = False
     max_memory: int | str | None = None
-    max_seconds: float = Budget.seconds
+    max_seconds: float | None = None
+    """A deadline. Without one, work is only refused by its estimate, against `budget.seconds`."""
     trace: bool = False
     progress: Callable[[str, int, int], None] | None = None
     """Told the method, the operations done, and the operations in all."""
@@ -53,7 +54,7 @@ class Options:
         require_choice("marginals", self.marginals, ("nested", "joint"))
         require_choice("recall", self.recall or "perfect", ("perfect", "limited"))
         require_choice("objective", self.objective or "max", ("max", "min"))
-        if not self.max_seconds > 0:
+        if self.max_seconds is not None and not self.max_seconds > 0:
             raise InputError(f"max_seconds must be positive, not {self.max_seconds!r}")
         if self.max_memory is not None:
             assign(self, max_memory=parse_size(self.max_memory))
@@ -67,7 +68,7 @@ class Options:
 
     @property
     def budget(self) -> Budget:
-        return Budget(None if self.max_memory is None else int(self.max_memory), self.max_seconds)
+        return Budget(None if self.max_memory is None else int(self.max_memory), self.max_seconds or Budget.seconds)
 
 
 def options_of(keywords: Mapping[str, Any]) -> Options:

@@ -53,7 +53,7 @@ def fusion_figures(plan: Plan, case: Case) -> tuple[list[Figure], list[str]]:
     """The panels, and the notes on them all."""
     panels, notes = fusion.panels(plan)
     try:
-        images = inline([panel.graph for panel in panels], min(_SECONDS, case.options.max_seconds))
+        images = inline([panel.graph for panel in panels], min(_SECONDS, case.options.budget.seconds))
     except VbsxError as error:
         return [], [f"The steps are not drawn: {error}."]
     return [Figure(panel.title, image, panel.lines) for panel, image in zip(panels, images, strict=True)], notes
@@ -78,7 +78,7 @@ def _figure(title: str, make: Callable[[], Graph], case: Case, *legend: str) -> 
     try:
         with collected() as losses:
             graph = make()
-        (image,) = inline([graph], min(_SECONDS, case.options.max_seconds))
+        (image,) = inline([graph], min(_SECONDS, case.options.budget.seconds))
     except VbsxError as error:
         return Figure(title, None, [f"Not drawn: {error}."])
     return Figure(title, image, [*legend, *graph.notes, *(f"Note: {loss}." for loss in losses)])
