@@ -15,6 +15,7 @@ from converters.formats import detection
 from converters.formats.common.losses import maximising, node_extras, warn_dropped
 from converters.formats.common.saving import save
 from converters.formats.common.source import Source, load
+from converters.formats.detection import JSON, Marks
 from converters.transforms.recall import forgotten
 from vbsx.models import DecisionTree, Model
 from vbsx.models.errors import InputError, listing, located, warn
@@ -28,6 +29,7 @@ class Format:
     title: str
     extensions: tuple[str, ...]
     kind: Literal["diagram", "system", "tree"]
+    marks: Marks
     writable: bool = True
     forgets: bool = False
 
@@ -36,20 +38,24 @@ class Format:
         return import_module(f"converters.formats.{self.name}")
 
 
+_NET = r"(?:net|(?:class|(?:\w+\s+)?(?:node|decision|utility))\s+[\w.]+)\s*+(?:%[^\n]*+\s*+)*+\{"
+_UAI = r"(?:ID|LIMID|BAYES|MARKOV)\s+(?:\d|#|//)"
+_TREE_KEY = r"""(?im)^[ \t]*+["']?(?:type|payoff|variables)["']?[ \t]*:"""
+
 FORMATS = {
     each.name: each
     for each in (
-        Format("hugin", "Hugin NET", (".net", ".oobn"), "diagram", forgets=True),
-        Format("xmlbif", "XMLBIF", (".bifxml", ".xmlbif", ".xml"), "diagram", forgets=True),
-        Format("xdsl", "GeNIe XDSL", (".xdsl",), "diagram"),
-        Format("pgmx", "ProbModelXML", (".pgmx",), "diagram", forgets=True),
-        Format("uai", "UAI", (".uai",), "diagram", forgets=True),
-        Format("bif", "BIF", (".bif",), "diagram", writable=False),
+        Format("hugin", "Hugin NET", (".net", ".oobn"), "diagram", Marks(opening=_NET), forgets=True),
+        Format("xmlbif", "XMLBIF", (".bifxml", ".xmlbif", ".xml"), "diagram", Marks(("bif", "xmlbif")), forgets=True),
+        Format("xdsl", "GeNIe XDSL", (".xdsl",), "diagram", Marks(("smile",))),
+        Format("pgmx", "ProbModelXML", (".pgmx",), "diagram", Marks(("probmodelxml",)), forgets=True),
+        Format("uai", "UAI", (".uai",), "diagram", Marks(opening=_UAI), forgets=True),
+        Format("bif", "BIF", (".bif",), "diagram", Marks(opening=r"network\b[^:{\n]*+\s*\{"), writable=False),
         # Before SilverDecisions, whose extension ends this one.
-        Format("native", "vbsx JSON", (".vbs.json",), "system"),
-        Format("silverdecisions", "SilverDecisions", (".json",), "tree"),
-        Format("radiant", "Radiant YAML", (".yaml", ".yml"), "tree"),
-        Format("amua", "Amua", (".amua",), "tree", writable=False),
+        Format("native", "vbsx JSON", (".vbs.json",), "system", Marks(opening=JSON, key=r'"format"\s*:\s*"vbsx"')),
+        Format("silverdecisions", "SilverDecisions", (".json",), "tree", Marks(opening=JSON, key='"childEdges"')),
+        Format("radiant", "Radiant YAML", (".yaml", ".yml"), "tree", Marks(key=_TREE_KEY)),
+        Format("amua", "Amua", (".amua",), "tree", Marks(("model",)), writable=False),
     )
 }
 EXTENSIONS = tuple(extension for each in FORMATS.values() for extension in each.extensions)
@@ -58,7 +64,7 @@ EXTENSIONS = tuple(extension for each in FORMATS.values() for extension in each.
 
 def read(path: str | os.PathLike[str], *, tree: int | None = None) -> Model:
     """The model in a file of any format. `tree` picks one of several trees, counted from 1."""
-    with located(os.fspath(path)):
+    with located(os.fspath(path)), detection.naming_the_program(Path(path)):
         source = load(Path(path), tree)
         found = FORMATS[detect(source)]
         if tree is not None and found.kind != "tree":
@@ -84,11 +90,13 @@ def write(model: Model, path: str | os.PathLike[str], *, to: str | None = None) 
 
 def detect(source: Source) -> str:
     """The name of a file's format. The extension counts only where the content is too damaged to tell."""
-    if name := detection.by_content(source):
+    named = _by_extension(source.path.name)
+    marks = {name: each.marks for name, each in FORMATS.items()}
+    if name := detection.by_content(source, marks, named.name if named else None):
         return name
     if source.path.suffix.lower() in (".id", ".pvo"):
         raise InputError(f"this is one part of a UAI model; give {source.path.with_suffix('.uai').name} instead")
-    if named := _by_extension(source.path.name):
+    if named:
         return named.name
     titles = ", ".join(each.title for each in FORMATS.values())
     raise InputError(

@@ -55,11 +55,21 @@ def test_the_content_tells_the_format(text, name):
         ("a.net", "nett { }", "line 1, column 1: expected"),
         ("a.net", "```\nnet { }\n```", "Markdown"),
         ("a.xml", "<svg/>", "the root <svg>"),
+        ("a.trex", '<?xml version="1.0"?><xmi:XMI xmlns:xmi="urn:example"/>', "TreeAge"),
+        ("a.jgum", '{"type": "ID", "nodes": []}', "pyAgrum, whose format is not read; load it there"),
+        ("a.bgum", "\0\1\0binary", "pyAgrum"),
+        ("a.POMDP", "discount: 0.95\nvalues: reward", "Cassandra"),
+        ("a.xml", "<BIF><HEADER><NAME>a</NAME></HEADER><NETWORK/></BIF>", "old UnBBayes"),
         ("a.txt", "Dear all", "not recognised"),
     ],
 )
 def test_other_files_are_refused_for_what_they_are(tmp_path, name, text, said):
     assert said in str(refusal(saved(tmp_path / name, text)))
+
+
+def test_another_programs_extension_does_not_hide_a_model_or_a_missing_file(tmp_path):
+    assert "no such file" in str(refusal(tmp_path / "a.trex"))
+    assert registry.read(saved(tmp_path / "a.trex", (FIXTURES / "oil.net").read_text())) == fixture("oil")
 
 
 def test_only_a_tree_file_has_trees_to_pick():
