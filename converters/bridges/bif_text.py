@@ -17,7 +17,7 @@ def regular_bif(text: str) -> str:
     """Each block on lines of its own, without comments and properties. What pgmpy would misread is refused."""
     text = _COMMENT.sub(lambda comment: comment[1] or "\n" * comment[0].count("\n"), text)
     text = _PROPERTY.sub(lambda entry: "\n" * entry[0].count("\n"), text)
-    blocks, subjects = [], []
+    subjects: dict[str, str] = {}  # by block, so that one repeated word for word counts once
     at = len(text) - len(text.lstrip())
     while at < len(text):
         block = _BLOCK.match(text, at)
@@ -26,12 +26,11 @@ def regular_bif(text: str) -> str:
         if fault or not block:
             cause = fault or "expected a whole network, variable or probability block"
             raise InputError(cause, line=text.count("\n", 0, at) + 1)
-        blocks.append(f"{kind} {head} {{\n{body}\n}}\n")
-        subjects.append(f"{kind} {head.partition('|')[0].strip('() ')}")
+        subjects[f"{kind} {head} {{\n{body}\n}}\n"] = f"{kind} {head.partition('|')[0].strip('() ')}"
         at = block.end()
-    if twice := repeated(subjects):
+    if twice := repeated(subjects.values()):
         raise InputError(f"the block {listing(twice)} appears more than once")
-    return "".join(blocks)
+    return "".join(subjects)
 
 
 def _table_fault(head: str, body: str) -> str | None:

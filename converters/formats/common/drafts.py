@@ -1,8 +1,8 @@
 """Nodes as a reader gathers them, piece by piece, and the diagram that they make."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from converters.formats.common.names import restored
 from vbsx.models import Chance, Decision, InfluenceDiagram, Numbers, Utility
@@ -10,6 +10,7 @@ from vbsx.models.errors import InputError, listing, located, warn
 from vbsx.models.nodes import Node, Position
 
 Kind = Literal["chance", "decision", "utility"]
+_Entry = TypeVar("_Entry")
 
 RECALL = "vbsx_recall"
 """The attribute or property of a network that says "limited". Other programs keep it and ignore it."""
@@ -30,6 +31,24 @@ class Draft:
     parents: Sequence[str] = ()
     table: Numbers | None = None
     defined: bool = False
+
+
+def once(
+    entries: Iterable[_Entry],
+    place: Callable[[_Entry], tuple[str, int | None]],
+    words: Callable[[_Entry], object],
+) -> list[_Entry]:
+    """The entries without those that repeat an earlier one word for word. `place` gives an entry's node and line."""
+    first: dict[str, _Entry] = {}
+    kept = []
+    for entry in entries:
+        name, line = place(entry)
+        if name in first and words(first[name]) == words(entry):
+            warn("is given again in the same words; it counts once", node=name, line=line)
+        else:
+            first.setdefault(name, entry)
+            kept.append(entry)
+    return kept
 
 
 def by_name(drafts: Iterable[Draft]) -> dict[str, Draft]:

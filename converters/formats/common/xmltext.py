@@ -4,11 +4,12 @@ Tags and attribute names are matched without regard to case or namespace.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TypeAlias
 
 from lxml import etree
 
+from converters.formats.common import drafts
 from converters.formats.common.source import position
 from vbsx.models.errors import InputError
 
@@ -107,6 +108,16 @@ def required(element: Element, name: str) -> str:
     if not value:
         raise InputError(f"<{etree.QName(element).localname}> has no {name!r} attribute", line=line(element))
     return value
+
+
+def once(elements: Iterable[Element], node: Callable[[Element], str]) -> list[Element]:
+    """The elements without those that repeat, word for word, an earlier one about the same node."""
+
+    def words(element: Element) -> object:
+        below = [(tag(each), dict(each.items()), (each.text or "").split(), len(each)) for each in element.iter()]
+        return below, [(each.tail or "").split() for each in element.iterdescendants()]
+
+    return drafts.once(elements, lambda element: (node(element), line(element)), words)
 
 
 def legal(value: str) -> str:

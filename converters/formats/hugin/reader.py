@@ -2,19 +2,19 @@
 
 from itertools import pairwise
 
-from converters.formats.common.drafts import RECALL, Draft, assemble, by_name, define, numbers
+from converters.formats.common.drafts import RECALL, Draft, assemble, by_name, define, numbers, once
 from converters.formats.common.names import NOTE, original
 from converters.formats.common.positions import position
 from converters.formats.common.source import Source
-from converters.formats.hugin.syntax import Attributes, Declaration, Potential, parse
+from converters.formats.hugin.syntax import Attributes, Declaration, Potential, parse, words
 from vbsx.models import InfluenceDiagram
 from vbsx.models.errors import InputError, warn
 
 
 def read(source: Source) -> InfluenceDiagram:
     net = parse(source.text)
-    drafts = by_name(map(_draft, net.declarations))
-    for potential in net.potentials:
+    drafts = by_name(map(_draft, once(net.declarations, _place, _words)))
+    for potential in once(net.potentials, _place, _words):
         _fill(define(drafts, potential.name.text, potential.parents, potential.name.line), potential)
     note = _text(net.attributes, NOTE)
     return assemble(
@@ -23,6 +23,15 @@ def read(source: Source) -> InfluenceDiagram:
         description=original(note, "description", _text(net.attributes, "hr_desc")),
         recall=_text(net.attributes, RECALL).lower() or "perfect",
     )
+
+
+def _place(block: Declaration | Potential) -> tuple[str, int]:
+    return block.name.text, block.name.line
+
+
+def _words(block: Declaration | Potential) -> object:
+    head = block.kind if isinstance(block, Declaration) else block.parents
+    return head, {key: words(value) for key, value in block.attributes.items()}
 
 
 def _draft(declaration: Declaration) -> Draft:

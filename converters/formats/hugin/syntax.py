@@ -56,6 +56,11 @@ def parse(text: str) -> Net:
     return net
 
 
+def words(value: list[Token]) -> list[list[str]]:
+    """An attribute's value, whatever its place and layout."""
+    return [[token.text] if token.kind == "string" else token.text.split() for token in value]
+
+
 def _is_class(token: Token) -> bool:
     return token.kind == "word" and token.text.lower() == "class"
 
@@ -116,14 +121,15 @@ def _attributes(tokens: Tokens, node: str | None, *, with_data: bool = False) ->
 
 def _attribute(tokens: Tokens, name: Token, into: Attributes, node: str | None, *, with_data: bool = False) -> None:
     key = name.text.lower()
-    if key in _DECISIVE and key in into:
-        raise tokens.fault(f"has {key!r} twice", name, node)
+    earlier = into.get(key)
     tokens.expect("=", f"'=' after {name.text[:40]!r}", node)
     if with_data and key == "data" and node:
         first = tokens.next
         into[key] = [first._replace(text=tokens.take_data(node))]
     else:
         into[key] = _value(tokens, node)
+    if key in _DECISIVE and earlier is not None and words(earlier) != words(into[key]):
+        raise tokens.fault(f"has {key!r} twice", name, node)
     tokens.expect(";", node=node)
 
 

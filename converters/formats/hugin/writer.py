@@ -66,7 +66,8 @@ def _potential(node: Node, sizes: Mapping[str, int]) -> str:
         return _block(head, {})
     scope = node.parents if isinstance(node, Utility) else (*node.parents, node.name)
     *outer, width = [sizes[name] for name in scope] or [1]
-    return _block(head, {"data": _nested(rows(numbers_of(node), width), outer)})
+    # UnBBayes stops at the plus sign of 1e+16.
+    return _block(head, {"data": _nested(rows(numbers_of(node), width), outer).replace("e+", "e")})
 
 
 def _nested(lines: list[str], outer: Sequence[int]) -> str:

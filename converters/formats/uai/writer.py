@@ -19,7 +19,10 @@ def write(diagram: InfluenceDiagram) -> dict[str, str]:
     sizes = _line(diagram.sizes(number))
     kinds = _line("D" if isinstance(variable, Decision) else "C" for variable in diagram.variables.values())
     if forgotten(diagram):
-        warn("the UAI triple cannot hold limited recall, so one file was written, in the tagged LIMID dialect")
+        warn(
+            "the UAI triple cannot hold limited recall, so one file was written, in the tagged LIMID dialect, "
+            "which gmid2 cannot read"
+        )
         nodes: list[Node] = [*diagram.variables.values(), *diagram.utilities]
         scopes = [f"{_role(node).lower()} {_scope(node, number)}" for node in nodes]
         return {".uai": _text("LIMID", len(number), sizes, kinds.lower(), len(nodes), *scopes, *map(_table, nodes))}

@@ -42,7 +42,7 @@ def read(source: Source) -> InfluenceDiagram:
     root = xmltext.parse(source.text)
     if tag(root) != "smile":
         raise InputError(f"an XDSL file starts with <smile>, not <{tag(root)}>", line=line(root))
-    elements = children(child(root, "nodes"))
+    elements = xmltext.once(children(child(root, "nodes")), lambda each: required(each, "id"))
     genie = child(root, "extensions", "genie")
     # Submodels only nest the drawings: their nodes are in <nodes> with all others.
     drawings = {} if genie is None else {attribute(each, "id"): each for each in xmltext.descendants(genie, "node")}

@@ -22,13 +22,16 @@ def read(source: Source) -> InfluenceDiagram:
     root = _root(source.text)
     if xmltext.tag(root) == "xmlbif":
         return unbbayes.read_root(root)
+    if xmltext.children(root, "HEADER"):
+        raise InputError("this is the XML of an old UnBBayes, which is not read; open it there and save it as .net")
     network = xmltext.child(root, "NETWORK")
     if network is None:
         raise InputError("an XMLBIF file needs a <NETWORK>", line=xmltext.line(root))
     _refuse_others(root, ("network", "property"))
     _refuse_others(network, ("name", "property", "variable", "definition"))
-    drafts = by_name(map(_draft, xmltext.children(network, "VARIABLE")))
-    for definition in xmltext.children(network, "DEFINITION"):
+    variables = xmltext.once(xmltext.children(network, "VARIABLE"), lambda each: xmltext.text(each, "NAME"))
+    drafts = by_name(map(_draft, variables))
+    for definition in xmltext.once(xmltext.children(network, "DEFINITION"), lambda each: xmltext.text(each, "FOR")):
         _fill(drafts, definition)
     properties = _properties(network)
     note = properties.get(NOTE, "")

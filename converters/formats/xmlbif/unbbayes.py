@@ -1,4 +1,4 @@
-"""UnBBayes' XMLBIF 0.6, which shares only its name with XMLBIF 0.3."""
+"""UnBBayes' XMLBIF 0.5 and 0.6, which share only their name with XMLBIF 0.3."""
 
 from converters.formats.common import xmltext
 from converters.formats.common.drafts import Draft, Kind, assemble, by_name, define, numbers
@@ -15,14 +15,15 @@ def read_root(root: Element) -> InfluenceDiagram:
     if not variables:
         version = xmltext.attribute(root, "version", "(none)")
         raise InputError(f"no variables were found in this UnBBayes file of version {version[:20]}; 0.6 is read")
-    drafts = by_name(map(_draft, variables))
+    drafts = by_name(map(_draft, xmltext.once(variables, lambda each: xmltext.required(each, "name"))))
     arcs: dict[str, list[str]] = {name: [] for name in drafts}
     for edge in xmltext.children(root, "network", "structure", "edge"):
         child = xmltext.required(edge, "child")
         if child not in arcs:
             raise InputError("has an arc, but is not declared", node=child, line=xmltext.line(edge))
         arcs[child].append(xmltext.required(edge, "parent"))
-    for distribution in xmltext.children(root, "network", "conditionalDistributionSet", "conditionalDistribution"):
+    distributions = xmltext.children(root, "network", "conditionalDistributionSet", "conditionalDistribution")
+    for distribution in xmltext.once(distributions, _owner):
         _fill(drafts, distribution)
     for name, draft in drafts.items():
         if not draft.defined:
@@ -46,12 +47,17 @@ def _draft(variable: Element) -> Draft:
     )
 
 
-def _fill(drafts: dict[str, Draft], distribution: Element) -> None:
-    owner, line = xmltext.child(distribution, "owner"), xmltext.line(distribution)
+def _owner(distribution: Element) -> str:
+    owner = xmltext.child(distribution, "owner")
     if owner is None:
-        raise InputError("a <conditionalDistribution> has no <owner>", line=line)
-    name = xmltext.required(owner, "name")
-    parents = _in_order(xmltext.children(distribution, "parents", "parent"), name)
+        raise InputError("a <conditionalDistribution> has no <owner>", line=xmltext.line(distribution))
+    return xmltext.required(owner, "name")
+
+
+def _fill(drafts: dict[str, Draft], distribution: Element) -> None:
+    name, line = _owner(distribution), xmltext.line(distribution)
+    # The parent with the index 0 is the fastest, and ours is the last.
+    parents = _in_order(xmltext.children(distribution, "parents", "parent"), name)[::-1]
     draft = define(drafts, name, [xmltext.required(parent, "name") for parent in parents], line)
     cells = _in_order(xmltext.children(distribution, "CPT", "dependentParentIndex"), name)
     if cells and draft.kind != "decision":

@@ -25,7 +25,7 @@ UNBBAYES = """<u:XMLBIF version="0.6" xmlns:u="urn:example"><u:header><u:name>be
 <u:conditionalDistribution><u:owner name="Coin"/><u:CPT><u:dependentParentIndex index="1">0.4</u:dependentParentIndex>
   <u:dependentParentIndex index="0">0.6</u:dependentParentIndex></u:CPT></u:conditionalDistribution>
 <u:conditionalDistribution><u:owner name="Gain"/>
-  <u:parents><u:parent index="1" name="Call"/><u:parent index="0" name="Coin"/></u:parents><u:CPT>
+  <u:parents><u:parent index="1" name="Coin"/><u:parent index="0" name="Call"/></u:parents><u:CPT>
   <u:dependentParentIndex index="0">10</u:dependentParentIndex>
   <u:dependentParentIndex index="1">-5</u:dependentParentIndex>
   <u:dependentParentIndex index="2">-10</u:dependentParentIndex>
