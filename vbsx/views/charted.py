@@ -1,0 +1,22 @@
+"""The results that have a chart. A line here gives a result `vbsx.plot` and its display in a notebook."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from vbsx.models import InputError
+from vbsx.views.charts import Chart
+
+
+class Views(NamedTuple):
+    text: Callable[[Any], str]
+    chart: Callable[[Any], Chart]
+
+
+CHARTED: dict[type, Views] = {}
+
+
+def chart_of(result: object) -> Chart:
+    if type(result) not in CHARTED:
+        kinds = ", ".join(kind.__name__ for kind in CHARTED)
+        raise InputError(f"{type(result).__name__} has no chart; these results have one: {kinds}")
+    return CHARTED[type(result)].chart(result)
