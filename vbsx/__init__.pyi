@@ -10,6 +10,7 @@ from .api.files import to_system as to_system
 from .api.files import to_tree as to_tree
 from .api.files import write as write
 from .api.pictures import draw as draw
+from .api.pictures import plot as plot
 from .api.pictures import report as report
 from .api.solving import check as check
 from .api.solving import compare as compare

@@ -59,7 +59,9 @@ def test_any_range_has_distinct_ticks(values):
 
 def test_crowded_points_get_numbers_and_a_key():
     names = [f"strategy {n} " + "with a long name " * 4 for n in range(3)]
-    found = texts(line_chart("", Axis(limits=(10, 90)), Axis(limits=(10, 90)), points=[Point(50, 50, n) for n in names]))
+    found = texts(
+        line_chart("", Axis(limits=(10, 90)), Axis(limits=(10, 90)), points=[Point(50, 50, n) for n in names])
+    )
     assert [found.count(each) for each in "123"] == [2, 2, 2]
     assert all(name.strip() in found for name in names)
 

@@ -1,4 +1,4 @@
-"""Drawings and the HTML report."""
+"""Drawings, charts and the HTML report."""
 
 import os
 from collections.abc import Sequence
@@ -36,6 +36,19 @@ def draw(
         _save(path, image(graph_of(case, kind, leaves), image_format, case.options.budget.seconds))
 
 
+def plot(result: object, path: FilePath) -> None:
+    """Save the chart of an analysis as .svg. It needs no extra.
+
+    >>> vbsx.plot(vbsx.read("fixtures/oil.net"), "oil.svg")  # doctest: +IGNORE_EXCEPTION_DETAIL
+    Traceback (most recent call last):
+    InputError: InfluenceDiagram has no chart
+    """
+    from vbsx.views.charted import chart_of
+
+    _extension(path, ("svg",))
+    _save(path, chart_of(result).markup + "\n")
+
+
 def report(
     model: Model, path: FilePath, *, title: str = "", warnings: Sequence[str] = (), **options: Unpack[Keywords]
 ) -> Comparison:
@@ -60,7 +73,8 @@ def _extension(path: FilePath, allowed: Sequence[str]) -> str:
     extension = Path(path).suffix.lower().removeprefix(".")
     if extension not in allowed:
         *others, last = (f".{each}" for each in allowed)
-        raise InputError(f"the name must end in {', '.join(others)} or {last}", file=os.fspath(path))
+        endings = f"{', '.join(others)} or {last}" if others else last
+        raise InputError(f"the name must end in {endings}", file=os.fspath(path))
     return extension
 
 

@@ -8,9 +8,18 @@ import click
 from comparators.methods import METHODS
 from vbsx.algebra import Budget
 
+
+def _svg(context: click.Context, parameter: click.Parameter, name: str | None) -> str | None:
+    """Checked before the work, which may be long."""
+    if name is not None and not name.lower().endswith(".svg"):
+        raise click.BadParameter("the name must end in .svg")
+    return name
+
+
 _FLAGS = {
     "method": click.option("--method", type=click.Choice(METHODS), help="The method to use."),
     "json": click.option("--json", "as_json", is_flag=True, help="Print JSON."),
+    "plot": click.option("--plot", metavar="OUT.svg", callback=_svg, help="Write the chart too."),
     "exact": click.option("--exact", is_flag=True, help="Work in exact fractions."),
     "textbook": click.option(
         "--textbook", is_flag=True, help="Run each method as the paper describes it: nothing pruned."

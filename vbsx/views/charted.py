@@ -1,4 +1,8 @@
-"""The results that have a chart. A line here gives a result `vbsx.plot` and its display in a notebook."""
+"""The results that have a chart.
+
+A line here gives a `Displayable` result `vbsx.plot`, which is what the flag "plot" calls, and its display in a
+notebook. The report shows a chart with the macro `charted`.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple

@@ -9,6 +9,7 @@ from vbsx.solving.check import Check
 from vbsx.solving.options import Options
 from vbsx.solving.results import Comparison, Solution
 from vbsx.views import text
+from vbsx.views.charted import CHARTED
 from vbsx.views.drawing.dot import Graph
 from vbsx.views.drawing.fusion import fusion_graph
 from vbsx.views.drawing.images import image
@@ -28,6 +29,10 @@ def bundle(shown: object) -> dict[str, str]:
     with collected():  # looking at a model is not the time to warn of it
         words = _shortened(_text(shown).split("\n"))
         found = {"text/plain": lines(words)}
+        if views := CHARTED.get(type(shown)):
+            chart = views.chart(shown)
+            page = filled("notebook.html", chart=chart, counts=None, lines=words)
+            return {**found, "image/svg+xml": chart.markup, "text/html": page}
         try:
             if graph := _graph(shown):
                 return {**found, "image/svg+xml": image(graph, "svg", _SECONDS).decode()}
@@ -40,6 +45,8 @@ def bundle(shown: object) -> dict[str, str]:
 
 
 def _text(shown: object) -> str:
+    if views := CHARTED.get(type(shown)):
+        return views.text(shown)
     if isinstance(shown, Model):
         return lines([text.describe(shown)])
     if isinstance(shown, Strategy | TreeStrategy):

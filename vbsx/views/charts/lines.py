@@ -83,13 +83,16 @@ def line_chart(
 def _pixels(line: Line, plot: Plot) -> list[tuple[float, float]]:
     """Of the many corners that may fall in one column of pixels, the first, the extremes and the last."""
     corners: list[tuple[float, float]] = []
-    for x, y in zip(map(plot.across, line.xs), map(plot.up, line.ys), strict=True):
+    for value, height in zip(line.xs, line.ys, strict=True):
+        x, y = plot.across(value), plot.up(height)
         corners += [(x, corners[-1][1]), (x, y)] if line.steps and corners else [(x, y)]
     kept = []
     for _, column in groupby(corners, key=lambda corner: round(corner[0])):
         group = list(column)
         heights = [y for _, y in group]
-        kept += [group[n] for n in sorted({0, heights.index(min(heights)), heights.index(max(heights)), len(group) - 1})]
+        kept += [
+            group[n] for n in sorted({0, heights.index(min(heights)), heights.index(max(heights)), len(group) - 1})
+        ]
     return kept
 
 

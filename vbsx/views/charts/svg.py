@@ -49,7 +49,9 @@ def titled(title: str, parts: Iterable[str], height: float, notes: Iterable[str]
     """The parts, which reach from 0 down to `height`, between a heading and the notes."""
     heading = wrapped(title, (WIDTH - 2 * MARGIN) * SIZE / _TITLE / 1.1)
     top = MARGIN + 19 * len(heading) + 4
-    body = [text(MARGIN, MARGIN + 8 + 19 * n, line, font_size=_TITLE, font_weight=700) for n, line in enumerate(heading)]
+    body = [
+        text(MARGIN, MARGIN + 8 + 19 * n, line, font_size=_TITLE, font_weight=700) for n, line in enumerate(heading)
+    ]
     body.append(_lowered("".join(parts), top))
     under = [line for note in notes for line in wrapped(note, WIDTH - 2 * MARGIN, 6)]
     body += [text(MARGIN, top + height + 14 + LEADING * n, line, fill=FAINT) for n, line in enumerate(under)]

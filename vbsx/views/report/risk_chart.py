@@ -1,11 +1,11 @@
 """Where the marks of the risk profile's two charts go, in percent of the plot from its lower left corner."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from vbsx.analysis import RiskProfile
+from vbsx.views.charts.axes import round_numbers
 from vbsx.views.drawing.figures import brief, percent
 
 _MOST_STEMS, _BINS, _CURVE_POINTS = 60, 40, 300
@@ -41,7 +41,7 @@ def risk_chart(profile: RiskProfile) -> RiskChart:
     if binned := len(utilities) > _MOST_STEMS:
         heights = np.histogram((utilities - low) / (high - low), _BINS, weights=chances)[0]
         centres = low + (np.arange(_BINS) + 0.5) / _BINS * (high - low)
-    shares = _round_numbers(0, float(heights.max()), beyond=True)
+    shares = round_numbers(0, float(heights.max()), beyond=True)
     bars = [(across(x), round(100 * y / shares[-1], 2)) for x, y in zip(centres, heights, strict=True) if y]
 
     cumulative = np.cumsum(chances)
@@ -49,7 +49,7 @@ def risk_chart(profile: RiskProfile) -> RiskChart:
     places = np.floor((utilities - low) / ((high - low) or 1) * _CURVE_POINTS)
     steps = np.flatnonzero(np.diff(places, append=np.inf))
     curve = "M0 100" + "".join(f"H{across(utilities[i])}V{100 - 100 * cumulative[i]:.2f}" for i in steps) + "H100"
-    marks = _round_numbers(low, high) if high > low else [low]
+    marks = round_numbers(low, high) if high > low else [low]
     digits = next((n for n in range(4, 16) if len({brief(each, n) for each in marks}) == len(marks)), 16)
     return RiskChart(
         bars,
@@ -61,12 +61,3 @@ def risk_chart(profile: RiskProfile) -> RiskChart:
         [Tick(round(100 * each / shares[-1], 2), percent(each)) for each in shares],
         [Tick(each, f"{each}%") for each in range(0, 101, 25)],
     )
-
-
-def _round_numbers(low: float, high: float, *, beyond: bool = False) -> list[float]:
-    """Up to five multiples of 1, 2, 2.5 or 5 times a power of ten in a range, or with `beyond` reaching past it."""
-    least = (high - low) / 4
-    power = 10.0 ** math.floor(math.log10(max(least, 1e-300)))
-    step = next(power * each for each in (1, 2, 2.5, 5, 10) if power * each >= least * (1 - 1e-9))
-    last = math.ceil(high / step - 1e-9) if beyond else math.floor(high / step + 1e-9)
-    return [step * each for each in range(math.ceil(low / step - 1e-9), last + 1)]
