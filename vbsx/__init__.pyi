@@ -25,11 +25,15 @@ from .models import Branch as Branch
 from .models import BudgetError as BudgetError
 from .models import Chance as Chance
 from .models import ChanceNode as ChanceNode
+from .models import Criterion as Criterion
 from .models import Decision as Decision
 from .models import DecisionNode as DecisionNode
 from .models import DecisionTree as DecisionTree
+from .models import Distribution as Distribution
+from .models import Formula as Formula
 from .models import InfluenceDiagram as InfluenceDiagram
 from .models import InputError as InputError
+from .models import Parameter as Parameter
 from .models import Policy as Policy
 from .models import Potential as Potential
 from .models import Strategy as Strategy
@@ -38,6 +42,7 @@ from .models import Utility as Utility
 from .models import ValuationSystem as ValuationSystem
 from .models import VbsxError as VbsxError
 from .models import VbsxWarning as VbsxWarning
+from .models.formulas import apply as apply
 from .solving.check import Check as Check
 from .solving.results import Answer as Answer
 from .solving.results import Comparison as Comparison

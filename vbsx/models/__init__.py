@@ -2,9 +2,11 @@
 
 from vbsx.models.diagram import InfluenceDiagram
 from vbsx.models.errors import BudgetError, InputError, VbsxError, VbsxWarning, warn
+from vbsx.models.formulas import Formula
 from vbsx.models.nodes import Chance, Decision, Potential, Utility
 from vbsx.models.numbers import Numbers
 from vbsx.models.strategy import Policy, Strategy, TreeStrategy
+from vbsx.models.symbols import Criterion, Distribution, Parameter
 from vbsx.models.system import ValuationSystem
 from vbsx.models.tree import Branch, ChanceNode, DecisionNode, DecisionTree
 
@@ -15,13 +17,17 @@ __all__ = [
     "BudgetError",
     "Chance",
     "ChanceNode",
+    "Criterion",
     "Decision",
     "DecisionNode",
     "DecisionTree",
+    "Distribution",
+    "Formula",
     "InfluenceDiagram",
     "InputError",
     "Model",
     "Numbers",
+    "Parameter",
     "Policy",
     "Potential",
     "Strategy",

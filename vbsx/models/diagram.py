@@ -17,9 +17,11 @@ from vbsx.models.nodes import (
     Utility,
     Variable,
     assign,
+    numbers_of,
     repeated,
     require_choice,
 )
+from vbsx.models.symbols import Criterion, Parameter, declare, formulas_in
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -28,6 +30,7 @@ class InfluenceDiagram(Displayable):
 
     Building one applies the input policy: afterwards every table is present and every row sums to 1.
     `decision_order` settles the order of decisions that no directed path connects.
+    `parameters` and `criteria` are those given, and then any others that the tables use.
     """
 
     nodes: tuple[Node, ...]
@@ -36,6 +39,8 @@ class InfluenceDiagram(Displayable):
     decision_order: tuple[str, ...] | None
     recall: Recall
     objective: Objective
+    parameters: tuple[Parameter, ...]
+    criteria: tuple[Criterion, ...]
 
     def __init__(
         self,
@@ -46,6 +51,8 @@ class InfluenceDiagram(Displayable):
         decision_order: Iterable[str] | None = None,
         recall: Recall = "perfect",
         objective: Objective = "max",
+        parameters: Iterable[Parameter] = (),
+        criteria: Iterable[Criterion] = (),
     ) -> None:
         require_choice("recall", recall, ("perfect", "limited"))
         require_choice("objective", objective, ("max", "min"))
@@ -59,6 +66,8 @@ class InfluenceDiagram(Displayable):
         assign(self, nodes=tuple(_checked(node, variables) for node in given), name=name, description=description)
         order = None if decision_order is None else tuple(decision_order)
         assign(self, decision_order=order, recall=recall, objective=objective)
+        cells = formulas_in(numbers_of(node) for node in self.nodes if not isinstance(node, Decision))
+        declare(self, parameters, criteria, cells)
         self._sequence  # noqa: B018 - computed now, so that a cycle is refused here
 
     @cached_property

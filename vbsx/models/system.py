@@ -18,9 +18,11 @@ from vbsx.models.nodes import (
     Utility,
     Variable,
     assign,
+    numbers_of,
     repeated,
     require_choice,
 )
+from vbsx.models.symbols import Criterion, Parameter, declare, formulas_in
 
 Combination = Literal["sum", "product"]
 
@@ -45,6 +47,8 @@ class ValuationSystem(Displayable):
     description: str
     recall: Recall
     objective: Objective
+    parameters: tuple[Parameter, ...]
+    criteria: tuple[Criterion, ...]
 
     def __init__(
         self,
@@ -58,6 +62,8 @@ class ValuationSystem(Displayable):
         description: str = "",
         recall: Recall = "perfect",
         objective: Objective = "max",
+        parameters: Iterable[Parameter] = (),
+        criteria: Iterable[Criterion] = (),
     ) -> None:
         require_choice("combination", combination, ("sum", "product"))
         require_choice("recall", recall, ("perfect", "limited"))
@@ -73,6 +79,8 @@ class ValuationSystem(Displayable):
             recall=recall,
             objective=objective,
         )
+        cells = formulas_in([*(each.table for each in self.potentials), *map(numbers_of, self.utilities)])
+        declare(self, parameters, criteria, cells)
         self._stages  # noqa: B018 - computed now, so that a bad precedence is refused here
 
     @cached_property

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from vbsx.models.errors import InputError, warn
+from vbsx.models.formulas import Formula
 from vbsx.models.nodes import Utility, Variable
 from vbsx.models.numbers import Array, Numbers
 
@@ -66,6 +67,8 @@ def conditional(node: str, table: Numbers | None, scope: Sequence[Variable]) -> 
         warn("has no table; its probabilities are taken as uniform", node=node)
         return Numbers.constant(Fraction(1, width), cells)
     check_weights(node, table, scope)
+    if table.recipe:
+        table = _with_plain_rows_repaired(node, table, scope)
     rows = table.floats.reshape(-1, width)
     sums = rows.sum(axis=1)
     error = np.abs(sums - 1)
@@ -86,6 +89,21 @@ def rescaled(rows: Array) -> Array:
     one: Any = Fraction(1) if rows.dtype == object else 1.0
     result: Array = np.where(empty, one, rows) / np.where(empty, one * rows.shape[1], sums)
     return result
+
+
+def _with_plain_rows_repaired(node: str, table: Numbers, scope: Sequence[Variable]) -> Numbers:
+    """A row of formulas is never repaired: a wrong sum there means a parameter out of its range."""
+    sums = table.floats.reshape(-1, len(scope[-1].states)).sum(axis=1)
+    off = np.abs(sums - 1) > ROUNDING + 1e-12
+    if not off.any():
+        return table
+    rows = table.formulas().reshape(len(sums), -1).copy()
+    for row in np.flatnonzero(off).tolist():
+        if any(isinstance(cell, Formula) for cell in rows[row]):
+            raise InputError(f"{_row_name(row, scope[:-1])} sums to {sums[row]:.6g}, not 1", node=node)
+    _warn_of_rows(node, sums, scope[:-1])
+    rows[off] = rescaled(rows[off])
+    return Numbers.of(rows)
 
 
 def _warn_of_rows(node: str, sums: Array, parents: Sequence[Variable]) -> None:

@@ -1,36 +1,61 @@
 """The decision tree. Nothing here recurses: trees may be thousands of levels deep."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
+from operator import is_not
 from typing import Any
 
 from vbsx.models.display import Displayable
 from vbsx.models.errors import InputError
+from vbsx.models.formulas import Formula, Quantity, quantity
 from vbsx.models.nodes import Objective, assign, require_choice
 from vbsx.models.numbers import Number, fraction
+from vbsx.models.symbols import Criterion, Parameter, declare
 from vbsx.models.tables import ROUNDING
 
 MAX_NODES = 2_000_000
 LEAF = -1
 
+_PLAIN = (None, None)
+
 
 @dataclass(frozen=True, slots=True, init=False, eq=False)
 class Branch:
-    """An act or an outcome. Payoffs add up along a path; a branch with no `child` ends it."""
+    """An act or an outcome. Payoffs add up along a path; a branch with no `child` ends it.
+
+    Given a formula, `probability` or `payoff` is its value, and `formulas` keeps it, through `dataclasses.replace` too.
+    """
 
     name: str
     child: "TreeNode | None"
     probability: Fraction | None
     payoff: Fraction
+    formulas: tuple[Formula | None, Formula | None] = field(repr=False)
 
     def __init__(
-        self, name: str, child: "TreeNode | None" = None, *, probability: Number | None = None, payoff: Number = 0
+        self,
+        name: str,
+        child: "TreeNode | None" = None,
+        *,
+        probability: Number | Formula | None = None,
+        payoff: Number | Formula = 0,
+        formulas: tuple[Formula | None, Formula | None] = _PLAIN,
     ) -> None:
         if child is not None and not isinstance(child, TreeNode):
             raise InputError(f"branch {name!r} leads to {child!r}, not to a node; give a value as payoff=")
-        chance = None if probability is None else fraction(probability)
-        assign(self, name=str(name), child=child, probability=chance, payoff=fraction(payoff))
+        chance, first = _PLAIN if probability is None else _valued(probability, formulas[0])
+        paid, second = _valued(payoff, formulas[1])
+        formulas = (first, second) if first or second else _PLAIN
+        assign(self, name=str(name), child=child, probability=chance, payoff=paid, formulas=formulas)
+
+    @property
+    def stated_probability(self) -> Quantity | None:
+        return self.formulas[0] or self.probability
+
+    @property
+    def stated_payoff(self) -> Quantity:
+        return self.formulas[1] or self.payoff
 
 
 @dataclass(frozen=True, slots=True, init=False, eq=False, repr=False)
@@ -75,14 +100,28 @@ class DecisionTree(Displayable):
     description: str
     objective: Objective
     payoff: Fraction
+    formula: Formula | None
+    """That of `payoff`, if it was given as one."""
+    parameters: tuple[Parameter, ...]
+    criteria: tuple[Criterion, ...]
 
     def __init__(
-        self, root: TreeNode, *, name: str = "", description: str = "", objective: Objective = "max", payoff: Number = 0
+        self,
+        root: TreeNode,
+        *,
+        name: str = "",
+        description: str = "",
+        objective: Objective = "max",
+        payoff: Number | Formula = 0,
+        formula: Formula | None = None,
+        parameters: Iterable[Parameter] = (),
+        criteria: Iterable[Criterion] = (),
     ) -> None:
         require_choice("objective", objective, ("max", "min"))
         if not isinstance(root, DecisionNode | ChanceNode):
             raise InputError(f"a tree's root is a DecisionNode or a ChanceNode, not {type(root).__name__}")
-        assign(self, root=root, name=name, description=description, objective=objective, payoff=fraction(payoff))
+        paid, formula = _valued(payoff, formula)
+        assign(self, root=root, name=name, description=description, objective=objective, payoff=paid, formula=formula)
         self.nodes: tuple[TreeNode, ...]
         self.children: tuple[tuple[int, ...], ...]
         self.parents: tuple[tuple[int, int], ...]
@@ -90,6 +129,45 @@ class DecisionTree(Displayable):
         nodes, children, parents = _numbered(root)
         assign(self, nodes=tuple(nodes), children=tuple(map(tuple, children)), parents=tuple(parents))
         assign(self, probabilities=tuple(self._distribution(number) for number in range(len(nodes))))
+        stated = [(formula, None), *(b.formulas for node in nodes for b in node.branches if b.formulas is not _PLAIN)]
+        declare(self, parameters, criteria, [each for pair in stated for each in pair if each])
+
+    @property
+    def stated_payoff(self) -> Quantity:
+        return self.formula or self.payoff
+
+    def stated_probabilities(self, node: int) -> tuple[Quantity, ...]:
+        """As `probabilities`, but with a node's formulas where it has any."""
+        branches = self.nodes[node].branches
+        if not (self.probabilities[node] and any(branch.formulas[0] for branch in branches)):
+            return self.probabilities[node]
+        stated = [quantity(branch.stated_probability) for branch in branches]
+        if self.probabilities[node] == tuple(branch.probability for branch in branches):
+            return tuple(stated)
+        return tuple(each / sum(stated) for each in stated)
+
+    def restated(self, change: Callable[[Formula], Quantity], **others: Any) -> "DecisionTree":
+        """The tree with each formula changed, and with `others` of its fields. Subtrees with no change are shared."""
+        built = list(self.nodes)
+        for number, node in reversed(list(enumerate(self.nodes))):
+            branches = []
+            for branch, child in zip(node.branches, self.children[number], strict=True):
+                below = None if child == LEAF else built[child]
+                chance, paid = changed = [each and change(each) for each in branch.formulas]
+                if below is not branch.child or any(map(is_not, changed, branch.formulas)):
+                    chance, paid = (
+                        branch.probability if chance is None else chance,
+                        branch.payoff if paid is None else paid,
+                    )
+                    try:
+                        branch = Branch(branch.name, below, probability=chance, payoff=paid)
+                    except InputError as error:
+                        raise self._fault(number, f"branch {branch.name!r}: {error.cause}") from None
+                branches.append(branch)
+            if any(map(is_not, branches, node.branches)):
+                built[number] = type(node)(node.name, branches)
+        payoff: Any = change(self.formula) if self.formula else self.payoff
+        return replace(self, root=built[0], payoff=payoff, formula=None, **others)
 
     @property
     def leaf_count(self) -> int:
@@ -135,17 +213,28 @@ class DecisionTree(Displayable):
 
     def __reduce__(self) -> tuple[Any, ...]:
         flat = [
-            (type(node), node.name, [(each.name, each.probability, each.payoff) for each in node.branches])
+            (
+                type(node),
+                node.name,
+                [(each.name, each.stated_probability, each.stated_payoff) for each in node.branches],
+            )
             for node in self.nodes
         ]
-        options = {"name": self.name, "description": self.description, "objective": self.objective}
-        return _rebuilt, (flat, self.children, {**options, "payoff": self.payoff})
+        return _rebuilt, (flat, self.children, {each.name: getattr(self, each.name) for each in fields(self)[1:]})
 
 
 def path_text(names: list[str]) -> str:
     """A path from the root for a message, with the middle of a very long one left out."""
     shown = names if len(names) <= 24 else [*names[:12], f"... {len(names) - 24} more ...", *names[-12:]]
     return " > ".join(["root", *shown])
+
+
+def _valued(given: Number | Formula, kept: Formula | None) -> tuple[Fraction, Formula | None]:
+    """A number and its formula. One that was `kept` from before stays only while it gives that number."""
+    if isinstance(given, Formula):
+        return given.value, given
+    value = fraction(given)
+    return value, kept if kept and kept.value == value else None
 
 
 def _numbered(root: TreeNode) -> tuple[list[TreeNode], list[list[int]], list[tuple[int, int]]]:

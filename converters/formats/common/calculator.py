@@ -7,7 +7,6 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from converters.formats.common.functions import MAX_BITS, OPERATORS, Functions, Result, bits
 from converters.formats.common.syntax import (
     MAX_NESTING,
     NUMBER,
@@ -22,6 +21,7 @@ from converters.formats.common.syntax import (
     parse,
 )
 from vbsx.models.errors import InputError
+from vbsx.models.functions import MAX_BITS, OPERATORS, Functions, Result, bits
 from vbsx.models.numbers import fraction
 
 MAX_STEPS = 1_000_000

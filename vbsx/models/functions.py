@@ -1,0 +1,128 @@
+"""The operators and functions of formulas: exact where the result is rational, and otherwise in floats.
+
+Each raises ArithmeticError or ValueError outside its domain, and TypeError for the wrong number of arguments.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+
+from vbsx.models.errors import InputError
+from vbsx.models.scalars import fraction
+
+MAX_BITS = 10_000
+"""A number whose numerator or denominator would be longer is rounded to a float."""
+
+Result = Fraction | int | float
+Functions = Mapping[str, Callable[..., Result]]
+
+_HALF = Fraction(1, 2)
+
+
+def bits(value: Fraction) -> int:
+    return max(value.numerator.bit_length(), value.denominator.bit_length())
+
+
+def power(base: Fraction, exponent: Fraction) -> Result:
+    root = base if exponent.denominator == 1 else _root(base, exponent.denominator)
+    if root is not None and bits(root) * abs(exponent.numerator) <= MAX_BITS:
+        return root**exponent.numerator
+    return math.pow(base, exponent)
+
+
+def _root(value: Fraction, degree: int) -> Fraction | None:
+    if value < 0 or degree > 64 or bits(value) > 1000:
+        return None
+    root = Fraction(round(value.numerator ** (1 / degree)), round(value.denominator ** (1 / degree)))
+    return root if root**degree == value else None
+
+
+def _remainder(value: Fraction, divisor: Fraction) -> Fraction:
+    # Programs disagree on negative operands.
+    _require(value >= 0 and divisor >= 0)
+    return value % divisor
+
+
+def _whole(value: Fraction, most: int) -> int:
+    _require(value.denominator == 1 and 0 <= value <= most)
+    return int(value)
+
+
+def _require(condition: bool) -> None:
+    if not condition:
+        raise ValueError
+
+
+def round_half_up(value: Fraction, places: Fraction = Fraction(0)) -> Fraction:
+    scale = 10 ** _whole(places, 300)
+    return Fraction(math.floor(value * scale + _HALF), scale)
+
+
+def _sign(value: Fraction) -> int:
+    return (value > 0) - (value < 0)
+
+
+def _factorial(count: Fraction) -> int:
+    return math.factorial(_whole(count, 170))
+
+
+def _choose(count: Fraction, chosen: Fraction) -> int:
+    return math.comb(_whole(count, MAX_BITS), _whole(chosen, MAX_BITS))
+
+
+OPERATORS: Functions = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "%": _remainder,
+    "^": power,
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "and": lambda left, right: bool(left and right),
+    "or": lambda left, right: bool(left or right),
+}
+
+FUNCTIONS: Functions = {
+    **OPERATORS,
+    **{name: getattr(math, name) for name in ("exp", "log", "log2", "log10", "floor", "ceil", "erf", "gamma", "hypot")},
+    **{name: getattr(math, name) for name in ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")},
+    "abs": abs,
+    "sqrt": lambda value: power(value, _HALF),
+    "cbrt": lambda value: _sign(value) * power(abs(value), Fraction(1, 3)),
+    "min": lambda *values: min(values),
+    "max": lambda *values: max(values),
+    "sum": lambda *values: sum(values),
+    "sign": _sign,
+    "trunc": math.trunc,
+    "round": round_half_up,
+    "factorial": _factorial,
+    "choose": _choose,
+    **{name: getattr(math, name) for name in ("lgamma", "log1p", "expm1")},
+    "if": lambda condition, if_true, if_false: if_true if condition else if_false,
+}
+
+
+def computed(name: str, arguments: Sequence[Fraction]) -> Fraction:
+    """The value of one of `FUNCTIONS`, or an `InputError` that says why it has none."""
+    try:
+        result = FUNCTIONS[name](*arguments)
+        approximate = float(result)
+        if math.isinf(approximate):
+            raise OverflowError
+    except ZeroDivisionError:
+        raise InputError("it divides by zero") from None
+    except OverflowError:
+        raise InputError("a number is too large: the limit is about 1.8e308") from None
+    except ValueError:
+        shown = ", ".join(f"{float(argument):g}" for argument in arguments[:4])
+        raise InputError(f"{name!r} is not defined for ({shown})") from None
+    except TypeError:
+        raise InputError(f"{name!r} does not take {len(arguments)} arguments") from None
+    exact = result if type(result) is Fraction else fraction(result)
+    return exact if bits(exact) <= MAX_BITS else fraction(approximate)
