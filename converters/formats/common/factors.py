@@ -6,7 +6,7 @@ Everything goes through `Numbers.derive`, so that exact mode expands the decimal
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
-from functools import reduce
+from functools import cache, reduce
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -60,6 +60,15 @@ def spread(factor: Factor, scope: Sequence[str], sizes: Sizes) -> Numbers:
 
 def pointwise(operation: np.ufunc, factors: Sequence[Factor], sizes: Sizes) -> Factor:
     return _derived(lambda *cells: reduce(operation, cells), factors, _union(factors), sizes)
+
+
+def cell_by_cell(
+    function: Callable[[tuple[Fraction, ...]], Fraction], factors: Sequence[Factor], sizes: Sizes
+) -> Factor:
+    """For a function that does not work on arrays. It is called once for each distinct tuple of cells."""
+    scope = _union(factors)
+    cells = list(zip(*(spread(factor, scope, sizes).fractions() for factor in factors), strict=True)) or [()]
+    return Factor(scope, Numbers.of(list(map(cache(function), cells))))
 
 
 def by_cases(variable: str, cases: Sequence[Factor], sizes: Sizes) -> Factor:

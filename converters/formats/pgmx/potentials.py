@@ -6,15 +6,15 @@ A potential lists its own node first, and its first variable runs fastest: our o
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from converters.formats.common import drafts, factors, xmltext
 from converters.formats.common.drafts import Draft
 from converters.formats.common.factors import Factor, Sizes
 from converters.formats.common.xmltext import Element, attribute, child, children, line, required, text
+from converters.formats.pgmx.variables import declared, variables_of
 from vbsx.models import InputError, Numbers, warn
 from vbsx.models.errors import listing
-from vbsx.models.nodes import repeated
 
 MAX_NESTING = 64
 """Of trees in trees, and of products of sums of products. Exact arithmetic recurses through each level."""
@@ -27,6 +27,17 @@ _GATES: dict[str, Literal["first", "last"]] = {
     "and/min": "first",
     "generalizedmin": "first",
 }
+_ZERO = Factor((), Numbers.of(0))
+
+
+class _Piece(NamedTuple):
+    """Part of a tree. It may leave out states that the path to it rules out, which only the whole tree can tell.
+
+    `gaps` has, where a state is left out, the number of the fault that this would be, and elsewhere 0.
+    """
+
+    factor: Factor
+    gaps: Factor | None = None
 
 
 @dataclass
@@ -37,29 +48,12 @@ class _Context:
     nodes: Mapping[str, Draft]
     sizes: Sizes
     labelled: Mapping[str, list[Element]]
-    expanded: dict[Element, Factor] = field(default_factory=dict)
+    expanded: dict[Element, _Piece] = field(default_factory=dict)
+    faults: list[InputError] = field(default_factory=list)
 
 
 def kind_of(potential: Element) -> str:
     return required(potential, "type").lower()
-
-
-def variables_of(potential: Element, nodes: Mapping[str, Draft]) -> list[str]:
-    """The potential's own node, then its parents."""
-    listed = [*children(potential, "UtilityVariable"), *children(potential, "Variables", "Variable")]
-    names = [declared(each, nodes) for each in listed]
-    if children(potential, "UtilityVariable") and names[1:2] == names[:1]:
-        del names[0]
-    if twice := repeated(names):
-        raise InputError(f"a potential lists {listing(twice)} twice", line=line(potential))
-    return names
-
-
-def declared(reference: Element, nodes: Mapping[str, Draft]) -> str:
-    name = required(reference, "name")
-    if name not in nodes:
-        raise InputError(f"the variable {name!r} is not declared", line=line(reference))
-    return name
 
 
 def expand(potential: Element, node: Draft, nodes: Mapping[str, Draft], sizes: Sizes) -> Factor:
@@ -67,10 +61,20 @@ def expand(potential: Element, node: Draft, nodes: Mapping[str, Draft], sizes: S
     labelled: dict[str, list[Element]] = {}
     for branch in xmltext.descendants(potential, "Branch"):
         labelled.setdefault(text(branch, "Label"), []).append(branch)
-    return _expanded(potential, _Context(node, nodes, sizes, labelled), 0)
+    context = _Context(node, nodes, sizes, labelled)
+    factor, gaps = _piece(potential, context, 0)
+    if gaps and (reached := int(gaps.table.floats.max())):
+        raise context.faults[reached - 1]
+    return factor
 
 
-def _expanded(potential: Element, context: _Context, depth: int) -> Factor:
+def _piece(potential: Element, context: _Context, depth: int) -> _Piece:
+    if kind_of(potential) in ("tree/add", "treeadd"):
+        return _tree(potential, context, depth)
+    return _Piece(_leaf(potential, context, depth))
+
+
+def _leaf(potential: Element, context: _Context, depth: int) -> Factor:
     kind, is_utility = kind_of(potential), context.node.kind == "utility"
     distribution = attribute(potential, "distribution", "Exact")
     if kind in _TABLES or (is_utility and kind in _UTILITY_TABLES and distribution.lower() == "exact"):
@@ -79,8 +83,6 @@ def _expanded(potential: Element, context: _Context, depth: int) -> Factor:
         return _unfilled(context, silently=not is_utility)
     if kind == "delta":
         return _delta(potential, context)
-    if kind in ("tree/add", "treeadd"):
-        return _tree(potential, context, depth)
     if kind == "icimodel" and not is_utility:
         return _gate(potential, context)
     named = required(potential, "type") + (f" ({distribution})" if kind == "univariatedistr" else "")
@@ -105,7 +107,7 @@ def _table(potential: Element, context: _Context) -> Factor:
 
 def _require_states(name: str, element: Element, context: _Context) -> None:
     if name not in context.sizes:
-        raise InputError(f"only a Sum or a Product can depend on the utility {name!r}", line=line(element))
+        raise InputError(f"only a Sum, a Product or a Function can depend on the utility {name!r}", line=line(element))
 
 
 def _unfilled(context: _Context, silently: bool = False) -> Factor:
@@ -130,7 +132,7 @@ def _delta(potential: Element, context: _Context) -> Factor:
     return Factor((node.name,), factors.certain([choices.index(chosen)], len(choices)))
 
 
-def _tree(potential: Element, context: _Context, depth: int) -> Factor:
+def _tree(potential: Element, context: _Context, depth: int) -> _Piece:
     top = child(potential, "TopVariable")
     if top is None:
         raise InputError("its Tree/ADD has no <TopVariable>", line=line(potential))
@@ -139,24 +141,31 @@ def _tree(potential: Element, context: _Context, depth: int) -> Factor:
     states = context.nodes[variable].states
     branches = children(potential, "Branches", "Branch")
     listed = [(attribute(state, "name"), each) for each in branches for state in children(each, "States", "State")]
+    branch_of, gap = dict(listed), _Piece(_ZERO)
     if sorted(state for state, _ in listed) != sorted(states):
-        raise InputError(
+        fault = InputError(
             f"its Tree/ADD must have one branch for each state of {variable!r} ({listing(states)}), "
             f"but has branches for [{listing(state for state, _ in listed)}]",
             line=line(potential),
         )
-    branch_of = dict(listed)
-    cases = [_branch(branch_of[state], context, depth + 1) for state in states]
-    return factors.by_cases(variable, cases, context.sizes)
+        if len(branch_of) < len(listed) or not set(branch_of) <= set(states):
+            raise fault
+        context.faults.append(fault)
+        gap = _Piece(_ZERO, Factor((), Numbers.of(len(context.faults))))
+    cases = [_branch(branch_of[state], context, depth + 1) if state in branch_of else gap for state in states]
+    factor = factors.by_cases(variable, [case.factor for case in cases], context.sizes)
+    if not any(case.gaps for case in cases):
+        return _Piece(factor)
+    return _Piece(factor, factors.by_cases(variable, [case.gaps or _ZERO for case in cases], context.sizes))
 
 
-def _branch(branch: Element, context: _Context, depth: int) -> Factor:
+def _branch(branch: Element, context: _Context, depth: int) -> _Piece:
     if depth > MAX_NESTING:
         raise InputError(f"its Tree/ADD refers to itself, or nests beyond the limit of {MAX_NESTING} levels")
     if branch not in context.expanded:
         potential, label = child(branch, "Potential"), text(branch, "Reference")
         if potential is not None:
-            context.expanded[branch] = _expanded(potential, context, depth)
+            context.expanded[branch] = _piece(potential, context, depth)
         elif label and len(context.labelled.get(label, ())) == 1:
             context.expanded[branch] = _branch(context.labelled[label][0], context, depth + 1)
         else:

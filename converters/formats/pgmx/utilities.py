@@ -1,6 +1,6 @@
 """From ProbModelXML's network of utilities, with its Sum and Product nodes and its criteria, to terms that add up."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 import numpy as np
@@ -9,69 +9,84 @@ from converters.formats.common import factors
 from converters.formats.common.drafts import Draft
 from converters.formats.common.factors import Factor, Sizes
 from converters.formats.common.xmltext import Element, attribute, child, children, line, required, text
-from converters.formats.pgmx.potentials import MAX_NESTING
+from converters.formats.pgmx.definitions import sizes_of
+from converters.formats.pgmx.formulas import evaluated
+from converters.formats.pgmx.potentials import MAX_NESTING, kind_of
 from vbsx.models import InputError, Numbers, ordering, warn
 from vbsx.models.errors import listing
 from vbsx.models.numbers import fraction
 
-OPERATIONS: dict[str, np.ufunc] = {"sum": np.add, "product": np.multiply}
+_ARITHMETIC: dict[str, np.ufunc] = {"sum": np.add, "product": np.multiply}
 
 
-def additive(
-    root: Element, nodes: Mapping[str, Draft], operations: Mapping[str, str], sizes: Sizes
-) -> dict[str, Draft]:
-    """The nodes with each Sum replaced by its terms and each Product multiplied out, scaled by their criteria.
+def additive(root: Element, nodes: Mapping[str, Draft], operations: Mapping[str, Element]) -> dict[str, Draft]:
+    """The nodes with each Sum replaced by its terms, and each Product or Function made one table.
 
-    `operations` says which nodes are a "sum" or a "product" of their parents.
+    `operations` has the potentials of those super-value nodes. Every other utility is scaled by its criterion.
     """
     used = {parent for name in operations for parent in nodes[name].parents}
     totals = [name for name, node in nodes.items() if node.kind == "utility" and name not in used]
-    sums = {name: dict.fromkeys(nodes[name].parents, Fraction(1)) for name in operations if operations[name] == "sum"}
+    sums = {
+        name: dict.fromkeys(nodes[name].parents, Fraction(1))
+        for name, potential in operations.items()
+        if kind_of(potential) == "sum"
+    }
     weights = factors.term_weights(sums, totals)
     scales = _scales(root, nodes, weights)
-    if mixed := [name for name in operations if any(scales[each] != scales[name] for each in nodes[name].parents)]:
+    parts = _parts(nodes, operations, weights)
+    if scaled := [name for name in parts if name not in operations and scales[name] != 1]:
         warn(
-            f"the criteria of {listing(mixed)} and their parents differ in scale; as in OpenMarkov, "
-            "the terms of a Sum take their own scales, and a Product takes its own once"
+            f"as in OpenMarkov, a Product or a Function takes its parents ({listing(scaled)}) already scaled by their "
+            "criteria, and is not scaled itself: two factors of scale 3 make a product of scale 9"
         )
-    products = _multiplied_out(nodes, operations, sizes, set(weights))
+    values = _values(parts, nodes, operations, scales)
     for name, weight in weights.items():
         node = nodes[name]
         if name in operations:
-            node.parents, node.table = products[name]
+            node.parents, node.table = values[name]
         with factors.blaming(name, node.line):
-            node.table = factors.scaled(node.table, weight * scales[name])
+            node.table = factors.scaled(node.table, weight if name in operations else weight * scales[name])
     return {name: node for name, node in nodes.items() if node.kind != "utility" or name in weights}
 
 
-def _multiplied_out(
-    nodes: Mapping[str, Draft], operations: Mapping[str, str], sizes: Sizes, terms: set[str]
-) -> dict[str, Factor]:
-    """One table for each of `terms` that is a Product, and for all that these are made from."""
+def _parts(nodes: Mapping[str, Draft], operations: Mapping[str, Element], terms: Iterable[str]) -> list[str]:
+    """Those of `terms` that are super-value nodes, and all that they are made from, parents first."""
     order = ordering.topological(
         {name: node.parents if name in operations else () for name, node in nodes.items() if node.kind == "utility"}
     )
-    needed = terms.intersection(operations)
+    needed = {name for name in terms if name in operations}
     for name in reversed(order):
         if name in needed and name in operations:
             needed.update(nodes[name].parents)
+    return [name for name in order if name in needed]
+
+
+def _values(
+    parts: Iterable[str], nodes: Mapping[str, Draft], operations: Mapping[str, Element], scales: Mapping[str, Fraction]
+) -> dict[str, Factor]:
+    sizes = sizes_of(nodes)
     values: dict[str, Factor] = {}
     depth: dict[str, int] = {}
-    for name in filter(needed.__contains__, order):
+    for name in parts:
         node = nodes[name]
         with factors.blaming(name, node.line):
             depth[name] = 1 + max(depth[parent] for parent in node.parents) if name in operations else 0
             if depth[name] > MAX_NESTING:
-                raise InputError(f"Sum and Product nodes nest beyond the limit of {MAX_NESTING} levels")
+                raise InputError(f"super-value nodes nest beyond the limit of {MAX_NESTING} levels")
             if name in operations:
-                parts = [values[parent] for parent in node.parents]
-                values[name] = factors.pointwise(OPERATIONS[operations[name]], parts, sizes)
-            elif node.table is None:
+                values[name] = _combined(operations[name], {parent: values[parent] for parent in node.parents}, sizes)
+            elif (table := factors.scaled(node.table, scales[name])) is None:
                 warn("has no table; its utilities are taken as zero", node=name)
                 values[name] = Factor((), Numbers.of(0))
             else:
-                values[name] = Factor(tuple(node.parents), node.table)
+                values[name] = Factor(tuple(node.parents), table)
     return values
+
+
+def _combined(potential: Element, parents: Mapping[str, Factor], sizes: Sizes) -> Factor:
+    if kind_of(potential) == "function":
+        return evaluated(text(potential, "Function"), parents, sizes)
+    return factors.pointwise(_ARITHMETIC[kind_of(potential)], list(parents.values()), sizes)
 
 
 def _scales(root: Element, nodes: Mapping[str, Draft], terms: Mapping[str, Fraction]) -> dict[str, Fraction]:

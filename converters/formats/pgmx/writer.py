@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from converters.formats.common import canvas, decimals, names, xmltext
 from converters.formats.common.xmltext import Element, add
-from converters.formats.pgmx.reader import LABEL, MODEL_NAME
+from converters.formats.pgmx.variables import LABEL, MODEL_NAME
 from converters.transforms.memory import with_memory_arcs
 from vbsx.models import Chance, Decision, InfluenceDiagram, Utility
 from vbsx.models.nodes import Node, Position, numbers_of

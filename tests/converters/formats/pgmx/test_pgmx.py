@@ -153,9 +153,9 @@ def combined(after="", joyful=("Fun", "Mood", "Felt")):
     [
         # Going: Felt is 0.2 x 1 + 0.3 x 5 + 0.5 x 22 = 12.7 and Fare 0.1. Staying: Felt is 9.
         (combined(joyful=()), "12.8", None),
-        (combined(scales(3, 1), joyful=()), "38.4", None),
-        (combined(scales(-1, 10)), "126.9", "differ in scale"),
-        (combined(scales(-400, 10)), "90", "differ in scale"),
+        (combined(scales(3, 1), joyful=()), "114.6", "already scaled"),
+        (combined(scales(-1, 10)), "1269.9", "already scaled"),
+        (combined(scales(-4000, 10)), "900", "already scaled"),
         (combined(), "12.8", "does not weigh"),
         (combined(scales(1, 1, "COST_EFFECTIVENESS")), "12.8", "cost-effectiveness"),
     ],
@@ -197,7 +197,7 @@ def test_what_is_assumed_or_left_out_is_said(tmp_path, old, new, meu, note):
         ("InfluenceDiagram", "MarkovNetwork", "MarkovNetwork", None),
         ('name="Sky"', 'name="Sky" timeSlice="0"', "time slices", "Sky"),
         ("finiteStates", "numeric", "type numeric", "Sky"),
-        ("</ProbNet>", f"</ProbNet><Policies>{potential('Uniform', 'Go')}</Policies>", "imposed policy", "Go"),
+        ("</ProbNet>", f"</ProbNet><Policies>{potential('Uniform', 'Sky')}</Policies>", "imposed policy", "Sky"),
         (PRIOR, PRIOR + potential("Table", "Go", "1 0"), "imposed policy", "Go"),
         (LINK, LINK + potential("Table", "Go Fun", "1.0 0.0"), "link restriction", "Fun"),
         ('directed="true"', 'directed="false"', "undirected", "Fun"),
