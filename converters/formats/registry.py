@@ -7,6 +7,7 @@ by extension instead, the main file first.
 import os
 from dataclasses import dataclass
 from importlib import import_module
+from numbers import Integral
 from pathlib import Path
 from types import ModuleType
 from typing import Literal
@@ -19,6 +20,7 @@ from converters.formats.detection import JSON, Marks
 from converters.transforms.recall import forgotten
 from vbsx.models import DecisionTree, Model
 from vbsx.models.errors import InputError, listing, located, warn
+from vbsx.models.slices import horizon_of
 
 
 @dataclass(frozen=True)
@@ -62,14 +64,18 @@ EXTENSIONS = tuple(extension for each in FORMATS.values() for extension in each.
 """In lower case, those of every format that can be read."""
 
 
-def read(path: str | os.PathLike[str], *, tree: int | None = None) -> Model:
+def read(path: str | os.PathLike[str], *, tree: int | None = None, horizon: int | None = None) -> Model:
     """The model in a file of any format. `tree` picks one of several trees, counted from 1."""
+    if horizon is not None and (isinstance(horizon, bool) or not isinstance(horizon, Integral) or horizon < 0):
+        raise InputError(f"the horizon must be a whole number from 0, not {horizon!r}")
     with located(os.fspath(path)), detection.naming_the_program(Path(path)):
-        source = load(Path(path), tree)
+        source = load(Path(path), tree, None if horizon is None else int(horizon))
         found = FORMATS[detect(source)]
         if tree is not None and found.kind != "tree":
             raise InputError(f"--tree picks one of several decision trees, but this is a {found.title} file")
         model: Model = found.module.read(source)
+        if horizon is not None and horizon_of(model) is None:
+            raise InputError(f"--horizon sets the last time slice or cycle, but this {found.title} file has none")
         return model
 
 
@@ -78,6 +84,11 @@ def write(model: Model, path: str | os.PathLike[str], *, to: str | None = None) 
     with located(os.fspath(path)):
         main = Path(path)
         chosen = target(main, to)
+        if (horizon := horizon_of(model)) is not None:
+            warn(
+                f"the model is written unrolled, with slices 0 to {horizon}: its template is lost, so --horizon will "
+                "not apply to the new file, and its slices will not be folded"
+            )
         written = chosen.module.write(_as_held_by(chosen, model))
         if isinstance(written, str):
             save({main: written})

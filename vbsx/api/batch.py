@@ -1,7 +1,7 @@
 """Comparing many files."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import fields, replace
 from pathlib import Path
@@ -24,6 +24,7 @@ def compare_files(
     executor: Executor | None = None,
     *,
     tree: int | None = None,
+    horizon: int | None = None,
     peers: Sequence[str] = (),
     **options: Unpack[Keywords],
 ) -> Iterator[Comparison]:
@@ -37,19 +38,20 @@ def compare_files(
     """
     options_of(options)  # a bad option is the caller's fault and not each file's
     files = model_files([paths] if isinstance(paths, str | os.PathLike) else paths)
+    reading = {"tree": tree, "horizon": horizon}
     if executor is None:
-        return (_figures(file, tree, peers, options) for file in files)
-    return _gathered(files, [executor.submit(_figures, file, tree, peers, options) for file in files])
+        return (_figures(file, reading, peers, options) for file in files)
+    return _gathered(files, [executor.submit(_figures, file, reading, peers, options) for file in files])
 
 
-def compare_file(file: str, tree: int | None, peers: Sequence[str], options: Keywords) -> Comparison:
-    """One file's comparison, with the warnings from reading it."""
+def compare_file(file: str, reading: Mapping[str, Any], peers: Sequence[str], options: Keywords) -> Comparison:
+    """One file's comparison, with the warnings from reading it. `reading` has the options of `read`."""
     with (
         collected(strict=options.get("strict", False)) as warnings,
         located(file),
         deadline(options.get("max_seconds")),
     ):
-        comparison = compare(read(file, tree=tree), peers=peers, **options)
+        comparison = compare(read(file, **reading), peers=peers, **options)
     return replace(comparison, file=file, warnings=tuple(warnings))
 
 
@@ -72,9 +74,9 @@ def model_files(paths: Iterable[FilePath]) -> list[str]:
     return files
 
 
-def _figures(file: str, tree: int | None, peers: Sequence[str], options: Keywords) -> Comparison:
+def _figures(file: str, reading: Mapping[str, Any], peers: Sequence[str], options: Keywords) -> Comparison:
     try:
-        comparison = compare_file(file, tree, peers, options)
+        comparison = compare_file(file, reading, peers, options)
     except Exception as error:  # whatever one file does, the others are still wanted
         return Comparison(file=file, error=str(error) if isinstance(error, VbsxError) else f"{file}: {error!r}")
     return replace(comparison, results={name: _bare(result) for name, result in comparison.results.items()})

@@ -13,14 +13,16 @@ from vbsx.models.nodes import Node
 FilePath = str | os.PathLike[str]
 
 
-def read(path: FilePath, *, tree: int | None = None, strict: bool = False) -> Model:
+def read(path: FilePath, *, tree: int | None = None, horizon: int | None = None, strict: bool = False) -> Model:
     """The model in a file, whose format is told from its content. `tree` picks one of several, from 1.
+
+    A model over time is unrolled; `horizon` is its last slice or cycle, from 0, in place of the file's.
 
     >>> vbsx.read("fixtures/oil.net")
     <InfluenceDiagram ...>
     """
     with call(strict):
-        return registry.read(path, tree=tree)
+        return registry.read(path, tree=tree, horizon=horizon)
 
 
 def write(model: Model, path: FilePath, *, to: str | None = None, strict: bool = False) -> None:

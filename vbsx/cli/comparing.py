@@ -17,6 +17,7 @@ from vbsx.api.batch import LOST, compare_file, compare_files, model_files
 from vbsx.cli import BAD_INPUT, DISAGREE, OK, OVER_BUDGET
 from vbsx.cli.console import progress_bar, say, show
 from vbsx.cli.flags import PLANNING, READING, RUNNING, flags
+from vbsx.cli.opening import reading_options
 from vbsx.models import InputError
 from vbsx.solving.options import Options
 from vbsx.solving.results import Answer, Comparison
@@ -66,10 +67,10 @@ def compare(paths: Sequence[str], jobs: int, csv: str | None, as_json: bool, no_
 
 
 def _one(file: str, options: Any) -> Comparison:
-    tree, peers = options.pop("tree"), options.pop("peers")
+    reading, peers = reading_options(options), options.pop("peers")
     try:
         with progress_bar() as options["progress"]:
-            return compare_file(file, tree, peers, options)
+            return compare_file(file, reading, peers, options)
     except InputError as error:
         return Comparison(file=file, error=str(error))
 

@@ -42,6 +42,9 @@ _FLAGS = {
     ),
     "objective": click.option("--objective", type=click.Choice(["max", "min"]), help="Override the model's direction."),
     "tree": click.option("--tree", type=click.IntRange(1), metavar="N", help="Which of a file's trees, from 1."),
+    "horizon": click.option(
+        "--horizon", type=click.IntRange(0), metavar="N", help="The last time slice or cycle, from 0."
+    ),
     "strict": click.option("--strict", is_flag=True, help="Refuse whatever would be warned of."),
     "memory": click.option("--max-memory", metavar="10GB", help="Memory for tables; by default half of the machine's."),
     "seconds": click.option(
@@ -53,7 +56,7 @@ _FLAGS = {
     "policies": click.option("--no-policies", is_flag=True, help="Leave the strategy out."),
     "trace": click.option("--trace", is_flag=True, help="Show every step, with its tables where they are small."),
 }
-READING = ("order", "recall", "objective", "tree", "strict")
+READING = ("order", "recall", "objective", "tree", "horizon", "strict")
 PLANNING = ("textbook", "sequence", "marginals", "evidence")
 RUNNING = ("exact", "memory", "seconds")
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from vbsx.models.errors import InputError, listing
 from vbsx.models.numbers import Numbers
@@ -11,6 +11,13 @@ from vbsx.models.numbers import Numbers
 Objective = Literal["max", "min"]
 Recall = Literal["perfect", "limited"]
 Position = tuple[float, float]
+
+
+class Origin(NamedTuple):
+    """Of a node in a model unrolled over time: the template's node that it copies, and its slice, from 0."""
+
+    node: str
+    slice: int
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -24,6 +31,7 @@ class Chance:
     label: str
     description: str
     position: Position | None
+    origin: Origin | None
 
     def __init__(
         self,
@@ -35,9 +43,10 @@ class Chance:
         label: str = "",
         description: str = "",
         position: Position | None = None,
+        origin: Origin | None = None,
     ) -> None:
         _describe(self, name, parents, label, description, position)
-        assign(self, states=_states(name, states), table=_numbers(name, table))
+        assign(self, origin=origin, states=_states(name, states), table=_numbers(name, table))
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -50,6 +59,7 @@ class Decision:
     label: str
     description: str
     position: Position | None
+    origin: Origin | None
 
     def __init__(
         self,
@@ -60,9 +70,10 @@ class Decision:
         label: str = "",
         description: str = "",
         position: Position | None = None,
+        origin: Origin | None = None,
     ) -> None:
         _describe(self, name, parents, label, description, position)
-        assign(self, states=_states(name, states))
+        assign(self, origin=origin, states=_states(name, states))
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -75,6 +86,7 @@ class Utility:
     label: str
     description: str
     position: Position | None
+    origin: Origin | None
 
     def __init__(
         self,
@@ -85,9 +97,10 @@ class Utility:
         label: str = "",
         description: str = "",
         position: Position | None = None,
+        origin: Origin | None = None,
     ) -> None:
         _describe(self, name, parents, label, description, position)
-        assign(self, table=_numbers(name, table))
+        assign(self, origin=origin, table=_numbers(name, table))
 
 
 @dataclass(frozen=True, slots=True, init=False)

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
 from converters.formats.common.names import restored
+from converters.transforms.unrolling import decision_order
 from vbsx.models import Chance, Decision, InfluenceDiagram, Numbers, Utility
 from vbsx.models.errors import InputError, listing, located, warn
-from vbsx.models.nodes import Node, Position
+from vbsx.models.nodes import Node, Origin, Position
 
 Kind = Literal["chance", "decision", "utility"]
 _Entry = TypeVar("_Entry")
@@ -31,6 +32,7 @@ class Draft:
     parents: Sequence[str] = ()
     table: Numbers | None = None
     defined: bool = False
+    origin: Origin | None = None
 
 
 def once(
@@ -114,6 +116,8 @@ def assemble(drafts: Mapping[str, Draft], **options: Any) -> InfluenceDiagram:
             [_node(draft) for draft in drafts.values()], {name: each.note for name, each in drafts.items()}
         )
     with located(lines=_lines((node.name for node in nodes), drafts)):
+        if any(node.origin for node in nodes) and not options.get("decision_order"):
+            options["decision_order"] = decision_order(nodes)
         return InfluenceDiagram(nodes, **options)
 
 
@@ -123,6 +127,7 @@ def _lines(names: Iterable[str], drafts: Mapping[str, Draft]) -> dict[str, int]:
 
 def _node(draft: Draft) -> Node:
     shown: dict[str, Any] = {"label": draft.label, "description": draft.description, "position": draft.position}
+    shown["origin"] = draft.origin
     if draft.kind == "utility":
         return Utility(draft.name, draft.parents, draft.table, **shown)
     if draft.kind == "decision":

@@ -40,18 +40,19 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp93
 
 @dataclass(frozen=True)
 class Source:
-    """A file's text, with `\\n` line ends. `tree` is the tree asked for, counted from 1."""
+    """A file's text, with `\\n` line ends. Asked for are the `tree`, from 1, and the last slice, from 0."""
 
     path: Path
     text: str
     tree: int | None = None
+    horizon: int | None = None
 
 
-def load(path: Path, tree: int | None = None) -> Source:
+def load(path: Path, tree: int | None = None, horizon: int | None = None) -> Source:
     text = decode(_contents(path))
     if not text or text.isspace():
         raise InputError("the file is empty")
-    return Source(path, text, tree)
+    return Source(path, text, tree, horizon)
 
 
 def decode(data: bytes) -> str:
