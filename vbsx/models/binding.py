@@ -37,12 +37,8 @@ def with_parameters(model: _Model, values: Mapping[str, Number]) -> _Model:
 
 def with_weights(model: _Model, weights: Mapping[str, Fraction]) -> _Model:
     """The model scored by other weights. A criterion that is not named gets 0."""
-
-    def reweighted(part: Formula) -> Quantity:
-        return replace(part, weight=weights.get(part.name, Fraction(0))) if isinstance(part, Criterion) else part
-
     unchanged = all(each.weight == weights.get(each.name, 0) for each in model.criteria)
-    return model if unchanged else rewritten(model, reweighted)
+    return model if unchanged else _remade(model, reweighting(weights))
 
 
 def without(model: _Model, *kinds: type[Parameter] | type[Criterion]) -> _Model:
@@ -52,6 +48,13 @@ def without(model: _Model, *kinds: type[Parameter] | type[Criterion]) -> _Model:
     if {Parameter, Criterion} <= set(kinds):  # then no formula need be walked
         return _remade(model, _value)
     return rewritten(model, lambda part: _value(part) if isinstance(part, kinds) else part)
+
+
+def reweighting(weights: Mapping[str, Fraction]) -> Rewrite:
+    def reweighted(part: Formula) -> Quantity:
+        return replace(part, weight=weights.get(part.name, Fraction(0))) if isinstance(part, Criterion) else part
+
+    return rewriting(reweighted)
 
 
 def amount_of(criterion: str) -> Rewrite:

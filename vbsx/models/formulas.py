@@ -129,10 +129,15 @@ class Call(Formula):
 
     @classmethod
     def _of(cls, own: tuple[Any, ...], operands: Sequence[Quantity]) -> Quantity:
+        return cls.folded(own[0], operands)
+
+    @classmethod
+    def folded(cls, function: str, operands: Sequence[Quantity]) -> Quantity:
+        """As `apply`, but one with no value is an error only when that is asked for."""
         try:
-            return apply(own[0], *operands)
-        except InputError:  # which matters only if its value is asked for
-            return cls(own[0], operands)
+            return apply(function, *operands)
+        except InputError:
+            return cls(function, operands)
 
     def __repr__(self) -> str:
         return f"<Formula: {self._result if isinstance(self._result, InputError) else float(self._result)}>"

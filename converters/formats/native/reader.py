@@ -2,93 +2,48 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import cache, partial
 from typing import Any
 
 from converters.formats.common import jsontext
 from converters.formats.common.source import Source
-from converters.formats.native.tables import read_table
-from vbsx.models import Chance, Decision, InputError, Potential, Utility, ValuationSystem
-from vbsx.models.errors import listing
+from converters.formats.native import schema
+from converters.formats.native.formulas import built, postfix
+from converters.formats.native.schema import check_keys, check_type
+from converters.formats.native.symbols import read_criteria, read_parameters
+from converters.formats.native.tables import Evaluate, read_table
+from vbsx.models import Chance, Criterion, Decision, InputError, Parameter, Potential, Utility, ValuationSystem
+from vbsx.models.criteria import weighted
+from vbsx.models.errors import nearest
 from vbsx.models.nodes import Variable, require_choice
-from vbsx.models.numbers import fraction
-
-VERSION = 1
-
-OPTIONS = ("name", "description", "objective", "recall", "combination")
-_PARTS = ("variables", "potentials", "utilities", "precedence")
-ANNOTATIONS = {"label": str, "description": str, "position": list}
-# Each kind of object: its required keys, then its optional ones, with their types.
-_Keys = tuple[Mapping[str, type], Mapping[str, type]]
-_DOCUMENT: _Keys = (
-    {"format": str, "version": int, "variables": list},
-    dict.fromkeys(OPTIONS, str) | dict.fromkeys(_PARTS[1:], list),
-)
-_VARIABLE: _Keys = ({"name": str, "kind": str, "states": list}, {"parents": list, **ANNOTATIONS})
-_POTENTIAL: _Keys = ({"variables": list, "table": list}, {"name": str, "conditional": bool})
-_UTILITY: _Keys = ({"name": str, "variables": list, "table": list}, ANNOTATIONS)
-_TYPE_NAMES = {
-    str: "text",
-    int: "a whole number",
-    Decimal: "a number",
-    bool: "true or false",
-    list: "a list",
-    dict: "an object",
-    type(None): "null",
-}
+from vbsx.models.scalars import fraction
 
 
 def read(source: Source) -> ValuationSystem:
     document = jsontext.parse(source.text)
-    _check_version(document)
-    _check_keys(document, "the document", _DOCUMENT)
-    parts = {
+    schema.check_document(document)
+    known = read_parameters(document.get("parameters", ()), document.get("terms", ()))
+    criteria = read_criteria(document.get("criteria", ()))
+    evaluate = cache(lambda text: built(postfix(text), known)) if document["version"] > 1 else None
+    readers: Any = (_variable, partial(_potential, evaluate), partial(_utility, evaluate, criteria), _pair)
+    arguments: dict[str, Any] = {
         key: [reader(item, f"{key}[{index}]") for index, item in enumerate(document.get(key, ()))]
-        for key, reader in zip(_PARTS, (_variable, _potential, _utility, _pair), strict=True)
+        for key, reader in zip(schema.PARTS, readers, strict=True)
     }
-    arguments: dict[str, Any] = parts | {key: document[key] for key in OPTIONS if key in document}
-    return ValuationSystem(**arguments)
-
-
-def _check_version(document: Any) -> None:
-    # Before any other key is looked at: a newer file should not be blamed for keys that we do not know.
-    if not isinstance(document, dict) or document.get("format") != "vbsx":
-        raise InputError('not a .vbs.json file: it must be an object with "format": "vbsx"')
-    version = document.get("version")
-    if isinstance(version, int | Decimal) and version > VERSION:
-        raise InputError(
-            f"the file is in version {version} of the .vbs.json format, and this vbsx reads up to version {VERSION}; "
-            "upgrade vbsx to read it"
-        )
-    if type(version) is not int or version < 1:
-        raise InputError(f'"version" must be a whole number from 1 to {VERSION}')
-
-
-def _check_keys(item: Any, place: str, keys: _Keys) -> None:
-    _check_type(item, dict, place)
-    required, optional = keys
-    known = {**required, **optional}
-    if unknown := [key for key in item if key not in known]:
-        raise InputError(f"{place} has the unknown key {listing(unknown)}; its keys are {listing(known, len(known))}")
-    if missing := [key for key in required if key not in item]:
-        raise InputError(f"{place} lacks the key {listing(missing)}")
-    for key, value in item.items():
-        _check_type(value, known[key], f"{key!r} of {place}")
-
-
-def _check_type(value: Any, wanted: type, place: str) -> None:
-    if type(value) is not wanted:
-        raise InputError(f"{place} must be {_TYPE_NAMES[wanted]}, not {_TYPE_NAMES[type(value)]}")
+    arguments |= {key: document[key] for key in schema.OPTIONS if key in document}
+    parameters = [each for key, each in known.items() if isinstance(key, str) and isinstance(each, Parameter)]
+    return ValuationSystem(**arguments, parameters=parameters, criteria=criteria.values())
 
 
 def _names(item: Mapping[str, Any], key: str, place: str) -> list[str]:
     names: list[str] = item.get(key, [])
     for name in names:
-        _check_type(name, str, f"each item in {key!r} of {place}")
+        check_type(name, str, f"each item in {key!r} of {place}")
     return names
 
 
 def _variable(item: Any, place: str) -> Variable:
-    _check_keys(item, place, _VARIABLE)
+    check_keys(item, place, schema.VARIABLE)
     require_choice(f"'kind' of {place}", item["kind"], ("chance", "decision"))
     if item["kind"] == "chance" and "parents" in item:
         raise InputError("only a decision has 'parents'; a chance variable's belong in a potential", node=item["name"])
@@ -96,16 +51,32 @@ def _variable(item: Any, place: str) -> Variable:
     return kind(item["name"], _names(item, "states", place), _names(item, "parents", place), **_annotated(item, place))
 
 
-def _potential(item: Any, place: str) -> Potential:
-    _check_keys(item, place, _POTENTIAL)
+def _potential(evaluate: Evaluate | None, item: Any, place: str) -> Potential:
+    check_keys(item, place, schema.POTENTIAL)
     name = item.get("name", "")
-    table = read_table(item["table"], name or place)
+    table = read_table(item["table"], name or place, evaluate)
     return Potential(_names(item, "variables", place), table, name=name, conditional=item.get("conditional", False))
 
 
-def _utility(item: Any, place: str) -> Utility:
-    _check_keys(item, place, _UTILITY)
-    table = read_table(item["table"], item["name"])
+def _utility(evaluate: Evaluate | None, criteria: Mapping[str, Criterion], item: Any, place: str) -> Utility:
+    if criteria and type(item) is dict and "amounts" in item:
+        check_keys(item, place, schema.UTILITY_BY_CRITERION)
+        amounts = {}
+        for name, cells in item["amounts"].items():
+            if name not in criteria:
+                raise InputError(
+                    f"there is no criterion {name!r}; {nearest(name, criteria, 'criteria')}", node=item["name"]
+                )
+            check_type(cells, list, f"the amounts of {name!r} in {place}")
+            amounts[criteria[name]] = read_table(cells, item["name"], evaluate)
+        shapes = {each.shape for each in amounts.values()}
+        if len(shapes) != 1:
+            raise InputError("its amounts must be one or more tables of one shape", node=item["name"])
+        (shape,) = shapes
+        table = weighted(amounts).in_rows(shape[1]) if len(shape) > 1 else weighted(amounts)
+    else:
+        check_keys(item, place, schema.UTILITY)
+        table = read_table(item["table"], item["name"], evaluate)
     return Utility(item["name"], _names(item, "variables", place), table, **_annotated(item, place))
 
 
@@ -116,7 +87,7 @@ def _pair(item: Any, place: str) -> list[str]:
 
 
 def _annotated(item: Mapping[str, Any], place: str) -> dict[str, Any]:
-    found = {key: item[key] for key in ANNOTATIONS if key in item}
+    found = {key: item[key] for key in schema.ANNOTATIONS if key in item}
     if "position" in found:
         if len(found["position"]) != 2 or not {int, Decimal}.issuperset(map(type, found["position"])):
             raise InputError(f"'position' of {place} must be a list of two numbers")

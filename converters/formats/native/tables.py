@@ -1,8 +1,9 @@
 """The tables of a `.vbs.json` file: rows of decimals as JSON numbers, and of other fractions as text."""
 
+import json
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -13,6 +14,7 @@ import numpy as np
 
 from converters.formats.common.decimals import decimal
 from vbsx.models import InputError, Numbers
+from vbsx.models.formulas import Formula, Quantity
 from vbsx.models.numbers import Array, fraction, spell
 
 _RATIO = re.compile(r"-?[0-9]+/[0-9]+")
@@ -21,22 +23,30 @@ _POWER = 10**_PLACES
 _SIMPLE = 10**6  # with a denominator below this, a fraction reads better than its float
 
 
-def read_table(table: list[Any], node: str) -> Numbers:
+Evaluate = Callable[[str], Quantity]
+"""From the text of a formula, which version 1 does not have."""
+
+
+def read_table(table: list[Any], node: str, evaluate: Evaluate | None) -> Numbers:
     """From a list of rows, or of cells. Rows stay rows, so that the model can refuse a transposed table."""
     try:
         if not table or type(table[0]) is not list:
-            return _numbers(table)
+            return _numbers(table, evaluate)
         if set(map(type, table)) != {list} or len(set(map(len, table))) > 1:
             raise InputError("the rows of its table must be lists of one length")
-        numbers = _numbers(list(chain.from_iterable(table)))
+        numbers = _numbers(list(chain.from_iterable(table)), evaluate)
         return numbers.in_rows(len(table[0])) if table[0] else numbers
     except InputError as error:
         error.node = node
         raise
 
 
-def spelled_rows(table: Numbers, width: int, conditional: bool) -> Iterator[str]:
-    """Each row as a JSON list that reads back as the same fractions."""
+def spelled_rows(table: Numbers, width: int, conditional: bool, printer: Callable[[Quantity], str]) -> Iterator[str]:
+    """Each row as a JSON list that reads back as the same fractions and formulas."""
+    if table.recipe:
+        for stated in table.formulas().reshape(-1, width):
+            yield f"[{', '.join(spelled(cell, printer) for cell in stated)}]"
+        return
     printed = list(map(decimal, table.floats.tolist()))
     exact = None if table.is_spelled(printed, width if conditional else None) else table.fractions().tolist()
     for start in range(0, len(printed), width):
@@ -44,8 +54,15 @@ def spelled_rows(table: Numbers, width: int, conditional: bool) -> Iterator[str]
         yield f"[{_row(row, exact[start : start + width], conditional) if exact else ', '.join(row)}]"
 
 
-def _numbers(cells: list[Any]) -> Numbers:
+def spelled(cell: Quantity, printer: Callable[[Quantity], str]) -> str:
+    return json.dumps(printer(cell), ensure_ascii=False) if isinstance(cell, Formula) else _cell(cell)
+
+
+def _numbers(cells: list[Any], evaluate: Evaluate | None) -> Numbers:
     kinds = set(map(type, cells))
+    if evaluate and str in kinds:
+        stated = {at: evaluate(cell) for at, cell in enumerate(cells) if type(cell) is str}
+        return _numbers([0 if at in stated else cell for at, cell in enumerate(cells)], None).with_formulas(stated)
     if kinds <= {int, Decimal}:
         return Numbers.parse(" ".join(map(str, cells)))
     return Numbers(np.array(list(map(_float, cells))), partial(_fractions, cells))

@@ -4,34 +4,74 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from converters.formats.native.reader import ANNOTATIONS, OPTIONS, VERSION
-from converters.formats.native.tables import spelled_rows
-from vbsx.models import Decision, InputError, Numbers, ValuationSystem
+from converters.formats.native.formulas import NativePrinter
+from converters.formats.native.schema import ANNOTATIONS, OPTIONS, VERSION
+from converters.formats.native.tables import spelled, spelled_rows
+from vbsx.models import Criterion, Decision, InputError, Numbers, Parameter, Utility, ValuationSystem
+from vbsx.models.binding import tables_by
+from vbsx.models.criteria import splitting
+from vbsx.models.formulas import parts, rewriting
 from vbsx.models.nodes import Node, Variable, numbers_of
+from vbsx.models.symbols import formulas_in
 
 
 def write(model: ValuationSystem) -> str:
-    def table(numbers: Numbers, scope: tuple[str, ...], conditional: bool = False) -> str:
-        width = len(model.by_name[scope[-1]].states) if scope else 1
-        return _block(spelled_rows(numbers, width, conditional), "[]", 3)
+    """In version 1 wherever that can hold the model, so that every release can open it."""
+    printer, split = NativePrinter(), splitting(model.criteria)
 
-    potentials = (
+    def table(numbers: Numbers, scope: tuple[str, ...], conditional: bool = False, depth: int = 3) -> str:
+        width = len(model.by_name[scope[-1]].states) if scope else 1
+        return _block(spelled_rows(numbers, width, conditional, printer), "[]", depth)
+
+    def worth(utility: Utility) -> dict[str, str]:
+        numbers = numbers_of(utility)
+        if any(isinstance(part, Criterion) for part in parts(formulas_in([numbers]))):
+            if amounts := split(numbers):
+                held = [name for name, each in amounts.items() if not _is_zero(each)] or list(amounts)[:1]
+                return {"amounts": _object({name: table(amounts[name], utility.parents, depth=4) for name in held}, 3)}
+            # It is no weighted sum, so its weights can never be changed, and may as well be numbers.
+            numbers = tables_by(rewriting(lambda part: part.value if isinstance(part, Criterion) else part))(numbers)
+        return {"table": table(numbers, utility.parents)}
+
+    potentials = [
         _members(name=each.name, variables=each.variables, conditional=each.conditional)
         | {"table": table(each.table, each.variables, each.conditional)}
         for each in model.potentials
-    )
-    utilities = (
-        _members(name=each.name, variables=each.parents, **_annotations(each))
-        | {"table": table(numbers_of(each), each.parents)}
-        for each in model.utilities
-    )
-    document = _members(format="vbsx", version=VERSION, **{key: getattr(model, key) for key in OPTIONS}) | {
+    ]
+    utilities = [
+        _members(name=each.name, variables=each.parents, **_annotations(each)) | worth(each) for each in model.utilities
+    ]
+    symbols = {
+        "parameters": [_parameter_line(each, printer) for each in model.parameters],
+        "terms": list(map(_json, printer.terms)),
+        "criteria": [_criterion_line(each, printer) for each in model.criteria],
+    }
+    version = VERSION if any(symbols.values()) else 1
+    document = _members(format="vbsx", version=version, **{key: getattr(model, key) for key in OPTIONS}) | {
+        **{key: _block(lines, "[]", 1) for key, lines in symbols.items() if lines},
         "variables": _block(map(_variable_line, model.variables), "[]", 1),
         "potentials": _block((_object(each, 2) for each in potentials), "[]", 1),
         "utilities": _block((_object(each, 2) for each in utilities), "[]", 1),
         "precedence": _block(map(_json, model.precedence), "[]", 1),
     }
     return _object(document, 0) + "\n"
+
+
+def _is_zero(table: Numbers) -> bool:
+    return not table.floats.any() and not (table.recipe and any(table.formulas()))
+
+
+def _parameter_line(parameter: Parameter, printer: NativePrinter) -> str:
+    members = {"name": _json(parameter.name), "value": spelled(parameter.definition, printer)}
+    if spread := parameter.distribution:
+        arguments = ", ".join(spelled(each, printer) for each in spread.arguments)
+        members["distribution"] = _line({"family": _json(spread.family), "arguments": f"[{arguments}]"})
+    return _line(members | (_members(description=parameter.description) if parameter.description else {}))
+
+
+def _criterion_line(criterion: Criterion, printer: NativePrinter) -> str:
+    words = {key: getattr(criterion, key) for key in ("name", "direction", "unit", "role") if getattr(criterion, key)}
+    return _line(_members(**words) | {key: spelled(getattr(criterion, key), printer) for key in ("scale", "weight")})
 
 
 def _annotations(node: Node) -> dict[str, Any]:
@@ -56,7 +96,11 @@ def _members(**values: Any) -> dict[str, str]:
 
 
 def _object(members: Mapping[str, str], depth: int) -> str:
-    return _block((f'"{key}": {value}' for key, value in members.items()), "{}", depth)
+    return _block((f"{_json(key)}: {value}" for key, value in members.items()), "{}", depth)
+
+
+def _line(members: Mapping[str, str]) -> str:
+    return f"{{{', '.join(f'{_json(key)}: {value}' for key, value in members.items())}}}"
 
 
 def _block(items: Iterable[str], brackets: str, depth: int) -> str:

@@ -104,8 +104,8 @@ def test_only_what_has_no_default_is_required_and_a_table_may_be_flat(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 2, "novelty": 0', "version 2 of the .vbs.json format"),
-        ('"version": 1', '"version": 1.1', "upgrade vbsx"),
+        ('"version": 1', '"version": 3, "novelty": 0', "version 3 of the .vbs.json format"),
+        ('"version": 1', '"version": 2.1', "upgrade vbsx"),
         ('"version": 1', '"version": true', '"version" must be'),
         ('"version": 1,', "", '"version" must be'),
         ('"vbsx"', '"other"', '"format": "vbsx"'),
