@@ -13,19 +13,19 @@ from types import ModuleType
 from typing import Literal
 
 from converters.formats import detection
-from converters.formats.common.losses import maximising, node_extras, warn_dropped
+from converters.formats.common.losses import keeping, maximising, node_extras, warn_dropped
 from converters.formats.common.saving import save
 from converters.formats.common.source import Source, load
 from converters.formats.detection import JSON, Marks
 from converters.transforms.recall import forgotten
-from vbsx.models import DecisionTree, Model
+from vbsx.models import Criterion, DecisionTree, Model, Parameter
 from vbsx.models.errors import InputError, listing, located, warn
 from vbsx.models.slices import horizon_of
 
 
 @dataclass(frozen=True)
 class Format:
-    """`forgets` says that the format's own program can honour limited recall."""
+    """`forgets` says that the format's own program can honour limited recall, and `holds` what names it keeps."""
 
     name: str
     title: str
@@ -34,6 +34,7 @@ class Format:
     marks: Marks
     writable: bool = True
     forgets: bool = False
+    holds: tuple[type, ...] = ()
 
     @property
     def module(self) -> ModuleType:
@@ -54,7 +55,14 @@ FORMATS = {
         Format("uai", "UAI", (".uai",), "diagram", Marks(opening=_UAI), forgets=True),
         Format("bif", "BIF", (".bif",), "diagram", Marks(opening=r"network\b[^:{\n]*+\s*\{"), writable=False),
         # Before SilverDecisions, whose extension ends this one.
-        Format("native", "vbsx JSON", (".vbs.json",), "system", Marks(opening=JSON, key=r'"format"\s*:\s*"vbsx"')),
+        Format(
+            "native",
+            "vbsx JSON",
+            (".vbs.json",),
+            "system",
+            Marks(opening=JSON, key=r'"format"\s*:\s*"vbsx"'),
+            holds=(Parameter, Criterion),
+        ),
         Format("silverdecisions", "SilverDecisions", (".json",), "tree", Marks(opening=JSON, key='"childEdges"')),
         Format("radiant", "Radiant YAML", (".yaml", ".yml"), "tree", Marks(key=_TREE_KEY)),
         Format("amua", "Amua", (".amua",), "tree", Marks(("model",)), writable=False),
@@ -89,7 +97,7 @@ def write(model: Model, path: str | os.PathLike[str], *, to: str | None = None) 
                 f"the model is written unrolled, with slices 0 to {horizon}: its template is lost, so --horizon will "
                 "not apply to the new file, and its slices will not be folded"
             )
-        written = chosen.module.write(_as_held_by(chosen, model))
+        written = chosen.module.write(_as_held_by(chosen, keeping(model, chosen.holds, chosen.title)))
         if isinstance(written, str):
             save({main: written})
             return

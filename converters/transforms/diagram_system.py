@@ -6,6 +6,7 @@ from functools import cache, partial
 from itertools import pairwise
 
 from converters.transforms.factorise import BayesNet, as_diagram
+from converters.transforms.heading import heading
 from vbsx.algebra import COUNT, EXACT, Algebra, Arithmetic, Table
 from vbsx.algebra.arithmetic import inexact_for
 from vbsx.algebra.budget import magnitude
@@ -17,11 +18,15 @@ from vbsx.models import (
     InfluenceDiagram,
     InputError,
     Numbers,
+    Parameter,
     Potential,
     Utility,
     ValuationSystem,
     conditionals,
+    warn,
 )
+from vbsx.models.binding import without
+from vbsx.models.errors import listing
 from vbsx.models.nodes import Node, numbers_of
 from vbsx.models.numbers import Array
 from vbsx.models.problem import Scope, problem_of
@@ -35,10 +40,8 @@ def diagram_to_system(diagram: InfluenceDiagram) -> ValuationSystem:
         [Potential((*c.parents, c.name), numbers_of(c), conditional=True) for c in diagram.chances],
         diagram.utilities,
         pairwise(diagram.stages()),
-        name=diagram.name,
-        description=diagram.description,
         recall=diagram.recall,
-        objective=diagram.objective,
+        **heading(diagram),
     )
 
 
@@ -48,6 +51,10 @@ def system_to_diagram(system: ValuationSystem) -> InfluenceDiagram:
     if potentials is None or (system.combination == "product" and len(utilities) > 1):
         if potentials is None and system.recall == "limited":
             raise InputError("limited recall needs an influence diagram, and these potentials are not conditionals")
+        if system.parameters:
+            names = listing(each.name for each in system.parameters)
+            warn(f"the system's tables are worked out anew for a diagram, so these parameters became numbers: {names}")
+        system = without(system, Parameter)
         potentials, utilities = _by_arithmetic(system)
     table = {potential.variables[-1]: potential for potential in potentials}
     observed = _observations(system)
@@ -59,11 +66,9 @@ def system_to_diagram(system: ValuationSystem) -> InfluenceDiagram:
     ]
     return InfluenceDiagram(
         [*nodes, *utilities],
-        name=system.name,
-        description=system.description,
         decision_order=list(observed),
         recall=system.recall,
-        objective=system.objective,
+        **heading(system),
     )
 
 

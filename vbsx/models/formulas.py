@@ -176,6 +176,19 @@ def value_of(stated: Quantity) -> Fraction:
     return stated.value if isinstance(stated, Formula) else stated
 
 
+def normalised(row: Sequence[Quantity]) -> Sequence[Quantity]:
+    """Probabilities that sum to exactly 1, and that stay as they are stated if they do already."""
+    return row if sum(map(value_of, row)) == 1 else shares(row)
+
+
+def shares(weights: Sequence[Quantity]) -> list[Quantity]:
+    """Each weight over their sum; equal shares wherever that is 0."""
+    total, equal = sum(weights[1:], weights[0]), Fraction(1, len(weights))
+    if isinstance(total, Formula):
+        return [apply("if", apply(">", total, 0), weight / total, equal) for weight in weights]
+    return [weight / total if total else equal for weight in weights]
+
+
 def result_of(stated: Quantity) -> Fraction | InputError:
     return stated._result if isinstance(stated, Formula) else stated
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from vbsx.models.display import Displayable
 from vbsx.models.errors import InputError
-from vbsx.models.formulas import Formula, Quantity, quantity
+from vbsx.models.formulas import Formula, Quantity, normalised, quantity
 from vbsx.models.nodes import Objective, assign, require_choice
 from vbsx.models.numbers import Number, fraction
 from vbsx.models.symbols import Criterion, Parameter, declare
@@ -141,10 +141,7 @@ class DecisionTree(Displayable):
         branches = self.nodes[node].branches
         if not (self.probabilities[node] and any(branch.formulas[0] for branch in branches)):
             return self.probabilities[node]
-        stated = [quantity(branch.stated_probability) for branch in branches]
-        if self.probabilities[node] == tuple(branch.probability for branch in branches):
-            return tuple(stated)
-        return tuple(each / sum(stated) for each in stated)
+        return tuple(normalised([quantity(branch.stated_probability) for branch in branches]))
 
     def restated(self, change: Callable[[Formula], Quantity], **others: Any) -> "DecisionTree":
         """The tree with each formula changed, and with `others` of its fields. Subtrees with no change are shared."""

@@ -1,10 +1,17 @@
 """What a target has no place for, and the warnings that say so."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
-from vbsx.models import InfluenceDiagram, Numbers, Utility, warn
+from vbsx.models import Criterion, InfluenceDiagram, Model, Numbers, Parameter, Utility, warn
+from vbsx.models.binding import without
+from vbsx.models.criteria import splitting, weighted
+from vbsx.models.errors import listing
 from vbsx.models.nodes import Node, numbers_of
+
+_Model = TypeVar("_Model", bound=Model)
+_MOST_NAMES = 50
 
 
 def warn_dropped(target: str, dropped: Iterable[str]) -> None:
@@ -32,10 +39,28 @@ def maximising(diagram: InfluenceDiagram, target: str) -> InfluenceDiagram:
     if diagram.objective == "max":
         return diagram
     warn_of_signs(target)
-    nodes = [
-        replace(node, table=Numbers.derive(lambda cells: 0 - cells, numbers_of(node)))
-        if isinstance(node, Utility)
-        else node
-        for node in diagram.nodes
-    ]
-    return replace(diagram, nodes=tuple(nodes), objective="max")
+    turned = {each.name: replace(each, weight=-each.weight) for each in diagram.criteria}
+    split = splitting(diagram.criteria)
+
+    def opposite(utility: Utility, plain: Utility) -> Utility:
+        if turned and (amounts := split(numbers_of(utility))):  # amounts keep their sign, and the weights turn
+            return replace(utility, table=weighted({turned[name]: each for name, each in amounts.items()}))
+        return replace(utility, table=Numbers.derive(lambda cells: 0 - cells, numbers_of(plain)))
+
+    utilities = map(opposite, diagram.utilities, without(diagram, Criterion).utilities)
+    nodes = [next(utilities) if isinstance(node, Utility) else node for node in diagram.nodes]
+    return replace(diagram, nodes=tuple(nodes), objective="max", criteria=tuple(turned.values()))
+
+
+def keeping(model: _Model, kinds: Collection[type], target: str) -> _Model:
+    """The model for a target that holds only these kinds of name: the others become numbers, with a warning."""
+    lost = {
+        kind: each for kind, each in ((Parameter, model.parameters), (Criterion, model.criteria)) if kind not in kinds
+    }
+    if lost.get(Parameter):
+        names = listing((each.name for each in model.parameters), _MOST_NAMES)
+        warn(f"{target} has no parameters, so these were replaced by their values: {names}")
+    if lost.get(Criterion):
+        names = listing((each.name for each in model.criteria), _MOST_NAMES)
+        warn(f"{target} has no criteria, so only the score that the objective gives to these is kept: {names}")
+    return without(model, *lost)

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
+from converters.transforms.heading import heading
 from vbsx.models import Decision, DecisionTree, InfluenceDiagram, Numbers, Strategy, TreeStrategy
+from vbsx.models.formulas import Formula, Quantity
 from vbsx.models.nodes import Node
-from vbsx.models.numbers import fraction
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,17 +23,17 @@ class Encoding:
 def diagram_of(tree: DecisionTree, nodes: Sequence[Node]) -> InfluenceDiagram:
     """The diagram of `nodes`, whose decisions are listed in the order of time."""
     order = [node.name for node in nodes if isinstance(node, Decision)]
-    return InfluenceDiagram(
-        nodes, name=tree.name, description=tree.description, decision_order=order, objective=tree.objective
-    )
+    return InfluenceDiagram(nodes, decision_order=order, **heading(tree))
 
 
-def payoffs_of(tree: DecisionTree, node: int) -> list[Fraction]:
+def payoffs_of(tree: DecisionTree, node: int) -> list[Quantity]:
     """The payoffs on a node's branches. The root's include the tree's own, which every path receives."""
-    payoffs = [branch.payoff for branch in tree.nodes[node].branches]
-    return payoffs if node or not tree.payoff else [fraction(payoff + tree.payoff) for payoff in payoffs]
+    payoffs = [branch.stated_payoff for branch in tree.nodes[node].branches]
+    return payoffs if node or not tree.stated_payoff else [payoff + tree.stated_payoff for payoff in payoffs]
 
 
-def table_of(cells: Sequence[Fraction]) -> Numbers:
+def table_of(cells: Sequence[Quantity]) -> Numbers:
     """`Numbers.of` without its checks, which would be most of the cost of encoding a node."""
+    if any(isinstance(cell, Formula) for cell in cells):
+        return Numbers.of(cells)
     return Numbers(np.array([float(cell) for cell in cells]), partial(np.array, cells, object))

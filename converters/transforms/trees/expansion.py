@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from converters.transforms.heading import heading
 from converters.transforms.recall import forgotten
 from vbsx.models import (
     Branch,
@@ -27,12 +28,14 @@ from vbsx.models import (
     warn,
 )
 from vbsx.models.errors import listing
+from vbsx.models.formulas import Quantity, normalised, shares
 from vbsx.models.nodes import Variable, numbers_of
 from vbsx.models.tree import TreeNode
 
 MAX_HISTORIES = 2_000_000
 """How many partial histories the expansion may go through: at least two for each leaf of a binary tree."""
 
+_ONE = Fraction(1)
 _Belief = list[tuple[dict[str, int], Any]]
 
 
@@ -55,9 +58,7 @@ def diagram_to_tree(diagram: InfluenceDiagram) -> DecisionTree:
     for branch in reversed(branches):
         branch.build()
     root = start.build() or ChanceNode("", [Branch("", probability=1)])
-    return DecisionTree(
-        root, name=diagram.name, description=diagram.description, objective=diagram.objective, payoff=start.payoff
-    )
+    return DecisionTree(root, payoff=start.payoff, **heading(diagram))
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,8 +76,8 @@ class _BranchDraft:
     """A branch under construction, and the node that it leads to."""
 
     state: int
-    weight: Any
-    payoff: Fraction = Fraction(0)
+    probability: Any
+    payoff: Quantity = Fraction(0)
     variable: Variable | None = None
     onward: Sequence["_BranchDraft"] = ()
     node: TreeNode | None = None
@@ -85,10 +86,8 @@ class _BranchDraft:
         """Make the node, once those further on are made."""
         if self.variable is not None:
             deciding, states = isinstance(self.variable, Decision), self.variable.states
-            total = sum(branch.weight for branch in self.onward)
             branches = [
-                Branch(states[t.state], t.node, probability=None if deciding else t.weight / total, payoff=t.payoff)
-                for t in self.onward
+                Branch(states[t.state], t.node, probability=t.probability, payoff=t.payoff) for t in self.onward
             ]
             self.node = (DecisionNode if deciding else ChanceNode)(self.variable.name, branches)
         return self.node
@@ -109,22 +108,32 @@ class _Walk:
     def __iter__(self) -> Iterator[_BranchDraft]:
         start = _BranchDraft(0, 1)
         self._pay(start, [node for node in self.diagram.utilities if not node.parents])
-        stack: list[tuple[_BranchDraft, int, _Belief]] = [(start, -1, [({}, Fraction(1) if self.exact else 1)])]
+        stack: list[tuple[_BranchDraft, int, _Belief]] = [(start, -1, [({}, 1)])]
         while stack:
             branch, time, belief = stack.pop()
             if time >= 0:
                 self._take(self.steps[time], branch.state, branch)
             while (time := time + 1) < len(self.steps):
                 step = self.steps[time]
+                if len(belief) == 1:  # only proportions matter, and formulas stay short this way
+                    belief = [(belief[0][0], _ONE if self.exact else 1)]
                 ways = self._ways(step, belief)
                 if len(ways) > 1:
                     branch.variable = step.variable
-                    branch.onward = [_BranchDraft(state, sum(weight for _, weight in each)) for state, each in ways]
+                    branch.onward = list(
+                        map(_BranchDraft, [state for state, _ in ways], self._chances(step, belief, ways))
+                    )
                     stack += reversed([(t, time, each) for t, (_, each) in zip(branch.onward, ways, strict=True)])
                     break
                 ((state, belief),) = ways
                 self._take(step, state, branch)
             yield branch
+
+    def _chances(self, step: _Step, before: _Belief, ways: list[tuple[int, _Belief]]) -> Sequence[Quantity | None]:
+        if not self.exact or isinstance(step.variable, Decision):
+            return [None] * len(ways)
+        weights: list[Any] = [sum(weight for _, weight in belief) for _, belief in ways]
+        return weights if len(before) == 1 else shares(weights)
 
     def _take(self, step: _Step, state: int, branch: _BranchDraft) -> None:
         self.seen[step.variable.name] = state
@@ -133,7 +142,7 @@ class _Walk:
     def _pay(self, branch: _BranchDraft, utilities: Sequence[Utility]) -> None:
         if self.exact:
             for node in utilities:
-                branch.payoff += self._fractions(node)[self._row_number(node, {})]
+                branch.payoff += self._stated(node)[self._row_number(node, {})]
 
     def _ways(self, step: _Step, belief: _Belief) -> list[tuple[int, _Belief]]:
         """The states that the step's variable can take here, each with the belief that follows."""
@@ -162,8 +171,12 @@ class _Walk:
         key = node.name, self._row_number(node, hidden)
         if key not in self.rows:
             first = key[1] * len(node.states)
-            states = np.flatnonzero(numbers_of(node).floats[first : first + len(node.states)]).tolist()
-            self.rows[key] = [(state, self._fractions(node)[first + state] if self.exact else 1) for state in states]
+            cells = slice(first, first + len(node.states))
+            if numbers_of(node).recipe:  # a formula may be 0 now and not later
+                row = normalised(self._stated(node)[cells].tolist())
+            else:
+                row = (self._stated(node) if self.exact else numbers_of(node).floats)[cells].tolist()
+            self.rows[key] = [(state, chance if self.exact else 1) for state, chance in enumerate(row) if chance]
         return self.rows[key]
 
     def _row_number(self, node: Chance | Utility, hidden: dict[str, int]) -> int:
@@ -184,12 +197,12 @@ class _Walk:
                 offsets = np.arange(size) * stride if state is None else np.array(state * stride)
                 acts, cells = (offsets, cells) if name == decision else (acts, np.add.outer(cells, offsets).ravel())
             grid = np.add.outer(acts, np.add.outer(cells, np.arange(stride)).ravel())
-            self.idle[key] = _same_rows(numbers_of(node).floats[grid]) and _same_rows(self._fractions(node)[grid])
+            self.idle[key] = _same_rows(numbers_of(node).floats[grid]) and _same_rows(self._stated(node)[grid])
         return self.idle[key]
 
-    def _fractions(self, node: Chance | Utility) -> Any:
+    def _stated(self, node: Chance | Utility) -> Any:
         if node.name not in self.tables:
-            self.tables[node.name] = numbers_of(node).fractions()
+            self.tables[node.name] = numbers_of(node).formulas()
         return self.tables[node.name]
 
     def _count(self, histories: int) -> None:

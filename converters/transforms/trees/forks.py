@@ -11,6 +11,7 @@ from fractions import Fraction
 from converters.transforms.trees.encoding import payoffs_of
 from converters.transforms.trees.labels import branch_labels
 from vbsx.models import DecisionNode, DecisionTree
+from vbsx.models.formulas import Quantity, shares
 from vbsx.models.tree import LEAF
 
 MAX_WIDTH = 8
@@ -30,8 +31,8 @@ class Fork:
     name: str
     groups: Sequence[range]
     labels: Sequence[str]
-    probabilities: Sequence[Fraction]
-    payoffs: Sequence[Fraction]
+    probabilities: Sequence[Quantity]
+    payoffs: Sequence[Quantity]
     parent: int
     position: int
     final: bool
@@ -70,7 +71,7 @@ def _whole(tree: DecisionTree, node: int, parent: int, position: int) -> Fork:
     name = tree.nodes[node].name or f"{'D' if isinstance(tree.nodes[node], DecisionNode) else 'C'}{node + 1}"
     groups = [range(branch, branch + 1) for branch in range(len(children))]
     labels, payoffs, final = branch_labels(tree, node), payoffs_of(tree, node), max(children) == LEAF
-    return Fork(node, name, groups, labels, tree.probabilities[node], payoffs, parent, position, final)
+    return Fork(node, name, groups, labels, tree.stated_probabilities(node), payoffs, parent, position, final)
 
 
 def _part(tree: DecisionTree, whole: Fork, span: range, parent: int, position: int) -> Fork:
@@ -83,8 +84,7 @@ def _part(tree: DecisionTree, whole: Fork, span: range, parent: int, position: i
     else:
         labels = [f"branches {_extent(group)}" for group in groups]
     weights = [] if whole.deciding else [sum((whole.probabilities[each] for each in group), _ZERO) for group in groups]
-    total = sum(weights)
-    probabilities = [weight / total if total else Fraction(1, len(groups)) for weight in weights]
+    probabilities = weights and shares(weights)
     payoffs = [whole.payoffs[group[0]] if len(group) == 1 else _ZERO for group in groups]
     name = whole.name if len(span) == len(whole.groups) else f"{whole.name} {_extent(span)}"
     final = size == 1 and all(tree.children[whole.node][branch] == LEAF for branch in span)

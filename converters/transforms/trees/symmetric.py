@@ -10,6 +10,7 @@ import numpy as np
 from converters.transforms.trees.encoding import Encoding, diagram_of, payoffs_of, table_of
 from converters.transforms.trees.labels import Namer, branch_labels
 from vbsx.models import Chance, Decision, DecisionNode, DecisionTree, Numbers, Strategy, TreeStrategy, Utility
+from vbsx.models.formulas import Quantity
 from vbsx.models.nodes import Node
 from vbsx.models.tree import LEAF
 
@@ -107,7 +108,7 @@ def _level(
 
 def _onward(tree: DecisionTree, level: _Level, place: _Place) -> list[tuple[int, bool]]:
     """For each branch, the number of the history that ends with it, and whether that can happen."""
-    chances = tree.probabilities[place.node] or [1] * len(place.states)
+    chances = tree.stated_probabilities(place.node) or [1] * len(place.states)
     first = place.cell * len(level.states)
     return [
         (first + state, place.possible and bool(chance)) for state, chance in zip(place.states, chances, strict=True)
@@ -118,8 +119,8 @@ def _probabilities(tree: DecisionTree, level: _Level) -> tuple[list[str], Number
     rows = []
     for place in level.places:
         if place.possible:
-            row = [_ZERO] * len(level.states)
-            for state, probability in zip(place.states, tree.probabilities[place.node], strict=True):
+            row: list[Quantity] = [_ZERO] * len(level.states)
+            for state, probability in zip(place.states, tree.stated_probabilities(place.node), strict=True):
                 row[state] = probability
             rows.append((place.cell, row))
     return _smallest_table(level.past, rows)
@@ -135,14 +136,15 @@ def _payoffs(tree: DecisionTree, level: _Level) -> tuple[list[str], Numbers]:
     return _smallest_table(level.past_and_own, rows)
 
 
-def _smallest_table(sizes: dict[str, int], rows: Iterable[tuple[int, list[Fraction]]]) -> tuple[list[str], Numbers]:
+def _smallest_table(sizes: dict[str, int], rows: Iterable[tuple[int, list[Quantity]]]) -> tuple[list[str], Numbers]:
     """The variables that `rows` depend on, and the table over those. A history with no row is impossible."""
     codes = np.full(tuple(sizes.values()), _UNUSED)
     flat = codes.reshape(-1)
-    known: dict[tuple[tuple[int, int], ...], int] = {}
-    distinct: list[list[Fraction]] = []
+    known: dict[tuple[object, ...], int] = {}
+    distinct: list[list[Quantity]] = []
     for cell, row in rows:
-        flat[cell] = code = known.setdefault(tuple(map(Fraction.as_integer_ratio, row)), len(known))
+        key = tuple([each.as_integer_ratio() if type(each) is Fraction else each for each in row])  # quicker to hash
+        flat[cell] = code = known.setdefault(key, len(known))
         if code == len(distinct):
             distinct.append(row)
     kept: list[str] = []

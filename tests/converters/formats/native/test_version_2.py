@@ -78,7 +78,7 @@ def test_a_product_of_criteria_keeps_its_value(tmp_path):
         ('"value": 400', '"value": "dose"', "form a cycle"),
         ('"value": 400', '"value": null', "must be a number or text"),
         ('"name": "ill"', '"name": "dose"', "'dose' is declared more than once"),
-        ("1 - ill", "1 - il", "node 'P(Health)': there is no parameter 'il'"),
+        ("1 - ill", "1 - il", "node 'potentials[0]': there is no parameter 'il'"),
         ("1 - ill", "1 - ill ^ 2", "needs brackets"),
         ("1 - ill", "(1 - ill", "is not finished"),
         ("1 - ill", "1 - ill)", "stray ')'"),
@@ -97,4 +97,5 @@ def test_a_fault_is_named(tmp_path, old, new, message):
 
 
 def test_mutations(tmp_path):
-    assert_survives_mutations(FROZEN.read_text(encoding="utf-8"), tmp_path / "a.vbs.json")
+    path = saved(tmp_path / "a.vbs.json", FROZEN.read_text(encoding="utf-8"))
+    assert_survives_mutations(path, path)
