@@ -31,7 +31,7 @@ class Rule(NamedTuple):
 def without_idle_axes(solutions: Solutions) -> Solutions:
     """Drop from each small table the variables that never change the act."""
     return {
-        decision: _trimmed(scope, choices) if choices.size <= READABLE else (scope, choices)
+        decision: trimmed(scope, choices) if choices.size <= READABLE else (scope, choices)
         for decision, (scope, choices) in solutions.items()
     }
 
@@ -79,7 +79,7 @@ def readable(problem: Problem | None, strategy: Strategy) -> Iterator[tuple[Poli
     for policy in strategy.values():
         if READABLE < policy.choices.size <= LISTABLE:
             names = list(policy.given)
-            axes, choices = _trimmed(tuple(range(len(names))), policy.choices)
+            axes, choices = trimmed(tuple(range(len(names))), policy.choices)
             policy = replace(policy, given={names[axis]: policy.given[names[axis]] for axis in axes}, choices=choices)
         if policy.choices.size > READABLE:
             yield policy, None
@@ -131,7 +131,7 @@ def _acts_in(acts: Array) -> list[int]:
     return sorted(set(acts.reshape(-1).tolist()) - {-1})
 
 
-def _trimmed(scope: Scope, choices: Array) -> tuple[Scope, Array]:
+def trimmed(scope: Scope, choices: Array) -> tuple[Scope, Array]:
     for axis in reversed(range(len(scope))):
         first = choices.take([0], axis)
         if (choices == first).all():

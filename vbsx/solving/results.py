@@ -3,12 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 
 from vbsx.algebra import Operations
 from vbsx.algebra.trace import Step
 from vbsx.models import Strategy, TreeStrategy
 from vbsx.models.display import Displayable
+from vbsx.models.strategy_graph import StrategyGraph
 from vbsx.solving.case import Case
+from vbsx.solving.graph import strategy_graph
 
 Value = float | Fraction
 
@@ -41,6 +44,11 @@ class Solution(Answer, Displayable):
     sequence: Sequence[str] = field(default=(), repr=False)
     trace: Sequence[Step] = field(default=(), repr=False)
     warnings: Sequence[str] = ()
+
+    @cached_property
+    def strategy_graph(self) -> StrategyGraph:
+        """The strategy as a person would follow it. It is made when first asked for."""
+        return strategy_graph(self.case, self.strategy, operations=self.operations.total)
 
 
 @dataclass(frozen=True)

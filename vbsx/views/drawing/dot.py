@@ -94,6 +94,11 @@ def label(main: str, *details: str, bold: bool = False) -> Label:
     return Label("<br/>".join(rows) or " ")
 
 
+def titled(title: str, main: str, *details: str) -> Label:
+    """A text in bold, under a title."""
+    return Label("<br/>".join([*map(_escaped, broken(title)), label(main, *details, bold=True)]))
+
+
 def paragraphs(texts: Iterable[str], width: int, heading: str = "") -> Label:
     """Running text, flush left."""
     wrap = textwrap.TextWrapper(width, break_long_words=False, break_on_hyphens=False).wrap
