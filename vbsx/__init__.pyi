@@ -25,6 +25,7 @@ from .models import Branch as Branch
 from .models import BudgetError as BudgetError
 from .models import Chance as Chance
 from .models import ChanceNode as ChanceNode
+from .models import Constraint as Constraint
 from .models import Criterion as Criterion
 from .models import Decision as Decision
 from .models import DecisionNode as DecisionNode

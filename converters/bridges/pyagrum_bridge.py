@@ -11,15 +11,17 @@ import numpy as np
 
 from converters.formats.common.losses import maximising, node_extras, warn_dropped
 from converters.formats.common.names import unused
+from converters.transforms.constraints import unconstrained
 from converters.transforms.memory import with_memory_arcs
 from vbsx.models import BudgetError, Chance, Decision, InfluenceDiagram, InputError, Utility, VbsxError
+from vbsx.models.errors import collected
 from vbsx.models.nodes import Node, numbers_of
 from vbsx.models.numbers import Array
 
 
 def to_pyagrum(diagram: InfluenceDiagram) -> Any:
     """A `pyagrum.InfluenceDiagram`, with the memory arcs that its LIMID solver needs to find our MEU."""
-    diagram = maximising(diagram, "pyAgrum")
+    diagram = maximising(unconstrained(diagram, "pyAgrum"), "pyAgrum")
     warn_dropped("pyAgrum", (thing for thing in node_extras(diagram.nodes) if thing != "labels"))
     with _pyagrum() as gum:
         return _built(gum, diagram)
@@ -41,6 +43,8 @@ def pyagrum_meu(diagram: InfluenceDiagram) -> float:
     Version 3.3.1 can miss the best strategy where a diagram has arcs or nodes that do not matter, or separate
     parts. So it is asked twice: first which arcs matter, then for the MEU of each part that remains.
     """
+    with collected():  # only the MEU is asked for, and that stays
+        diagram = unconstrained(diagram, "pyAgrum")
     with _pyagrum() as gum:
         meu = sum(_solved(gum, part) for part in _parts(_reduced(gum, diagram)))
     if not math.isfinite(meu):

@@ -43,6 +43,10 @@ class Format:
 
 _NET = r"(?:net|(?:class|(?:\w+\s+)?(?:node|decision|utility))\s+[\w.]+)\s*+(?:%[^\n]*+\s*+)*+\{"
 _UAI = r"(?:ID|LIMID|BAYES|MARKOV)\s+(?:\d|#|//)"
+_ELVIRA_KEY = r"\b(?:default\s++node\s++states|kind-of-node|finite-states|relation\s[^{};=]{1,999}+\{)"
+_ELVIRA = (
+    rf"""(?:idiagram|id-with-svnodes|dan|uid)\b\s*+(?:"[^"]*+"|[^\s{{:]*+)[^{{:]*+\{{|bnet\b(?=[\s\S]*{_ELVIRA_KEY})"""
+)
 _TREE_KEY = r"""(?im)^[ \t]*+["']?(?:type|payoff|variables)["']?[ \t]*:"""
 
 FORMATS = {
@@ -53,6 +57,7 @@ FORMATS = {
         Format("xdsl", "GeNIe XDSL", (".xdsl",), "diagram", Marks(("smile",))),
         Format("pgmx", "ProbModelXML", (".pgmx",), "diagram", Marks(("probmodelxml",)), forgets=True),
         Format("uai", "UAI", (".uai",), "diagram", Marks(opening=_UAI), forgets=True),
+        Format("elvira", "Elvira", (".elv",), "diagram", Marks(opening=_ELVIRA, key=_ELVIRA_KEY), writable=False),
         Format("bif", "BIF", (".bif",), "diagram", Marks(opening=r"network\b[^:{\n]*+\s*\{"), writable=False),
         # Before SilverDecisions, whose extension ends this one.
         Format(
@@ -141,7 +146,10 @@ def _by_extension(name: str) -> Format | None:
 
 def _as_held_by(chosen: Format, model: Model) -> Model:
     from converters.transforms import convert
+    from converters.transforms.constraints import unconstrained
 
+    if chosen.kind != "tree":
+        model = unconstrained(model, chosen.title)
     if chosen.kind == "system":
         return convert.to_system(model)
     if chosen.kind == "tree" and isinstance(model, DecisionTree):

@@ -3,7 +3,7 @@
 from vbsx.models.diagram import InfluenceDiagram
 from vbsx.models.errors import BudgetError, InputError, VbsxError, VbsxWarning, warn
 from vbsx.models.formulas import Formula
-from vbsx.models.nodes import Chance, Decision, Potential, Utility
+from vbsx.models.nodes import Chance, Constraint, Decision, Potential, Utility
 from vbsx.models.numbers import Numbers
 from vbsx.models.strategy import Policy, Strategy, TreeStrategy
 from vbsx.models.symbols import Criterion, Distribution, Parameter
@@ -17,6 +17,7 @@ __all__ = [
     "BudgetError",
     "Chance",
     "ChanceNode",
+    "Constraint",
     "Criterion",
     "Decision",
     "DecisionNode",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
-from vbsx.models import ordering, tables
+from vbsx.models import constraints, ordering, tables
 from vbsx.models.display import Displayable
 from vbsx.models.errors import InputError, listing, warn
 from vbsx.models.nodes import (
@@ -141,5 +141,6 @@ def _checked(node: Node, variables: Mapping[str, Variable]) -> Node:
         return tables.checked_utility(node, variables)
     parents = tables.resolve(node.name, node.parents, variables)
     if isinstance(node, Decision):
+        constraints.check(node, variables)
         return node
     return replace(node, table=tables.conditional(node.name, node.table, [*parents, node]))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -30,27 +31,9 @@ def findings_in(problem: Problem, evidence: Mapping[str, str] | Sequence[str]) -
 
 def with_evidence(problem: Problem, evidence: Mapping[str, str]) -> Problem:
     """Multiplying by such a potential zeroes every other state, so those states are cut from the tables instead."""
-    observed = {}
-    for name, state in evidence.items():
-        if name not in problem.numbering:
-            raise InputError(f"the evidence names {name!r}; the variables are {listing(problem.names, 20)}")
-        variable = problem.numbering[name]
-        if str(state) not in problem.states[variable]:
-            raise InputError(
-                f"has no state {state!r}; its states are {listing(problem.states[variable], 20)}", node=name
-            )
-        if problem.sizes[variable] > 1:
-            observed[variable] = problem.states[variable].index(str(state))
+    observed = _positions(problem, evidence)
     findings = frozenset(observed.keys() - problem.decisions.keys())
-
-    def cut(factor: Factor) -> Factor:
-        if observed.keys().isdisjoint(factor.scope):
-            return factor
-        shape = [problem.sizes[variable] for variable in factor.scope]
-        index = (*(observed.get(variable, slice(None)) for variable in factor.scope), ...)
-        numbers = Numbers.derive(lambda cells: cells.reshape(shape)[index], factor.numbers)
-        return factor._replace(scope=tuple(each for each in factor.scope if each not in observed), numbers=numbers)
-
+    cut = partial(_cut, observed=observed, sizes=problem.sizes)
     fixed = {
         decision: Policy(problem.names[decision], problem.states[decision], {}, np.array(observed[decision]))
         for decision in observed.keys() - findings
@@ -66,7 +49,21 @@ def with_evidence(problem: Problem, evidence: Mapping[str, str]) -> Problem:
         utilities=tuple(map(cut, problem.utilities)),
         findings=problem.findings | findings,
         fixed={**problem.fixed, **fixed},
+        constraints={d: cut(each) for d, each in problem.constraints.items() if d not in observed},
     )
+
+
+def require_allowed(problem: Problem, evidence: Mapping[str, str]) -> None:
+    """Refuse to fix a decision at an act that its constraint may forbid: another would be taken in its place."""
+    for decision, constraint in problem.constraints.items():
+        if (name := problem.names[decision]) in evidence:
+            allowed = _cut(constraint, _positions(problem, evidence), problem.sizes)
+            if not allowed.numbers.floats.any():
+                raise InputError(f"its constraint forbids {evidence[name]!r}, given the evidence", node=name)
+            if not allowed.numbers.floats.all():
+                free = listing(problem.named(allowed.scope))
+                cause = f"its constraint allows {evidence[name]!r} only after some states of {free}"
+                raise InputError(f"{cause}; give evidence on that too", node=name)
 
 
 def _refuse_downstream(problem: Problem, findings: frozenset[int], observed: Mapping[int, int]) -> None:
@@ -82,3 +79,27 @@ def _refuse_downstream(problem: Problem, findings: frozenset[int], observed: Map
                 f"give evidence on {decision!r} too",
                 node=problem.names[variable],
             )
+
+
+def _positions(problem: Problem, evidence: Mapping[str, str]) -> dict[int, int]:
+    observed = {}
+    for name, state in evidence.items():
+        if name not in problem.numbering:
+            raise InputError(f"the evidence names {name!r}; the variables are {listing(problem.names, 20)}")
+        variable = problem.numbering[name]
+        if str(state) not in problem.states[variable]:
+            raise InputError(
+                f"has no state {state!r}; its states are {listing(problem.states[variable], 20)}", node=name
+            )
+        if problem.sizes[variable] > 1:
+            observed[variable] = problem.states[variable].index(str(state))
+    return observed
+
+
+def _cut(factor: Factor, observed: Mapping[int, int], sizes: Sequence[int]) -> Factor:
+    if observed.keys().isdisjoint(factor.scope):
+        return factor
+    shape = [sizes[variable] for variable in factor.scope]
+    index = (*(observed.get(variable, slice(None)) for variable in factor.scope), ...)
+    numbers = Numbers.derive(lambda cells: cells.reshape(shape)[index], factor.numbers)
+    return factor._replace(scope=tuple(each for each in factor.scope if each not in observed), numbers=numbers)

@@ -50,6 +50,17 @@ class Chance:
 
 
 @dataclass(frozen=True, slots=True, init=False)
+class Constraint:
+    """Which acts a decision may take: `allowed` is true or false for each act, after each configuration of `given`."""
+
+    given: tuple[str, ...]
+    allowed: Numbers
+
+    def __init__(self, given: Iterable[str], allowed: Any) -> None:
+        assign(self, given=_names(None, given, "variable"), allowed=Numbers.of(allowed))
+
+
+@dataclass(frozen=True, slots=True, init=False)
 class Decision:
     """A decision variable: `states` are its acts, `parents` what is drawn as observed when it is made."""
 
@@ -60,6 +71,7 @@ class Decision:
     description: str
     position: Position | None
     origin: Origin | None
+    constraint: Constraint | None
 
     def __init__(
         self,
@@ -67,13 +79,14 @@ class Decision:
         states: Iterable[str],
         parents: Iterable[str] = (),
         *,
+        constraint: Constraint | None = None,
         label: str = "",
         description: str = "",
         position: Position | None = None,
         origin: Origin | None = None,
     ) -> None:
         _describe(self, name, parents, label, description, position)
-        assign(self, origin=origin, states=_states(name, states))
+        assign(self, origin=origin, states=_states(name, states), constraint=constraint)
 
 
 @dataclass(frozen=True, slots=True, init=False)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vbsx.models import conditionals
+from vbsx.models.constraints import StandIns, acts_taken
 from vbsx.models.diagram import InfluenceDiagram
 from vbsx.models.nodes import Decision, Variable, numbers_of
 from vbsx.models.numbers import Array, Numbers
@@ -54,6 +55,8 @@ class Problem:
     findings: frozenset[int] = field(default_factory=frozenset)
     fixed: Mapping[int, Policy] = field(default_factory=dict)
     """The policy of each decision that evidence has cut down to one act."""
+    constraints: Mapping[int, Factor] = field(default_factory=dict)
+    """1 where a decision, last in the scope, may take an act. For reporting: the tables already hold its stand-ins."""
 
     @cached_property
     def sizes(self) -> tuple[int, ...]:
@@ -110,6 +113,8 @@ class Problem:
         policies = {}
         for decision in self.decisions:
             scope, choices = solutions.get(decision) or ((), np.zeros((), np.uint8))
+            if constraint := self.constraints.get(decision):
+                scope, choices = acts_taken(scope, choices, constraint.scope, constraint.numbers, self.sizes)
             axes = sorted(range(len(scope)), key=lambda axis: (self.time[scope[axis]], scope[axis]))
             given = {self.names[scope[axis]]: self.states[scope[axis]] for axis in axes}
             name = self.names[decision]
@@ -126,16 +131,19 @@ def problem_of(model: InfluenceDiagram | ValuationSystem) -> Problem:
     def scope(names: Iterable[str]) -> Scope:
         return tuple([number[name] for name in names if len(variables[name].states) > 1])
 
-    stages = model.stages()
+    def factor(name: str, over: tuple[str, ...], numbers: Numbers, head: str | None = None) -> Factor:
+        over, numbers = stand_ins.rewritten(over, numbers)
+        return Factor(name, scope(over), numbers, None if head is None else number[head])
+
+    stages, stand_ins = model.stages(), StandIns(variables)
     if isinstance(model, InfluenceDiagram):
-        tables = [(f"P({c.name})", (*c.parents, c.name), numbers_of(c), c.name) for c in model.chances]
-        potentials = [Factor(name, scope(over), numbers, number[head]) for name, over, numbers, head in tables]
+        potentials = [factor(f"P({c.name})", (*c.parents, c.name), numbers_of(c), c.name) for c in model.chances]
         arrows = [pair for earlier, later in pairwise(stages) for pair in product(earlier, later)]
         causal = True
     else:
         found = conditionals.recognise(model)
         potentials = [
-            Factor(p.name, scope(p.variables), p.table, number[p.variables[-1]] if p.conditional else None)
+            factor(p.name, p.variables, p.table, p.variables[-1] if p.conditional else None)
             for p in found or model.potentials
         ]
         arrows = [(earlier, later) for later, before in model.predecessors.items() for earlier in before]
@@ -149,12 +157,17 @@ def problem_of(model: InfluenceDiagram | ValuationSystem) -> Problem:
         time=tuple(time[name] for name in variables),
         decisions={number[decision.name]: scope(decision.parents) for decision in decisions},
         potentials=tuple(potentials),
-        utilities=tuple(Factor(u.name, scope(u.parents), numbers_of(u)) for u in model.utilities),
+        utilities=tuple(factor(u.name, u.parents, numbers_of(u)) for u in model.utilities),
         precedence=tuple((number[earlier], number[later]) for earlier, later in arrows),
         causal=causal,
         product=isinstance(model, ValuationSystem) and model.combination == "product" and len(model.utilities) > 1,
         minimise=model.objective == "min",
         limited=model.recall == "limited",
+        constraints={
+            number[name]: Factor(name, scope((*each.given, name)), each.allowed)
+            for name, each in stand_ins.constraints.items()
+            if len(variables[name].states) > 1
+        },
     )
 
 

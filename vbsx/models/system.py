@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import pairwise, product
 from typing import Literal
 
-from vbsx.models import ordering, tables
+from vbsx.models import constraints, ordering, tables
 from vbsx.models.display import Displayable
 from vbsx.models.errors import InputError
 from vbsx.models.nodes import (
@@ -101,6 +101,7 @@ class ValuationSystem(Displayable):
         before = {variable.name: list(variable.parents) for variable in self.variables}
         for decision in self.decisions:
             tables.resolve(decision.name, decision.parents, self.by_name)
+            constraints.check(decision, self.by_name)
         for earlier, later in self.precedence:
             for name in (earlier, later):
                 if name not in before:

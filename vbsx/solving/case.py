@@ -10,7 +10,7 @@ from vbsx.algebra.arithmetic import inexact_for
 from vbsx.fusion.soundness import total_range, well_defined
 from vbsx.models import DecisionTree, InputError, Model, warn
 from vbsx.models.errors import listing
-from vbsx.models.evidence import findings_in, with_evidence
+from vbsx.models.evidence import findings_in, require_allowed, with_evidence
 from vbsx.models.problem import Problem, problem_of
 from vbsx.solving.limited import solubility
 from vbsx.solving.options import Options
@@ -73,6 +73,9 @@ def prepare(model: Model, options: Options, *, for_utility: bool = True) -> Case
             return Case(model, options)
         warn("evidence is on variables, so the tree is solved as a diagram; there, a decision not reached has any act")
         return Case(encode(model).diagram, options)
+    if options.evidence and any(decision.constraint for decision in model.decisions):
+        stated = problem_of(model)
+        require_allowed(stated, findings_in(stated, options.evidence))
     if for_utility and not model.utilities:
         warn("the model has no utilities, so every strategy is worth 0")
     return Case(model, options)

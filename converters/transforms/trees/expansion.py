@@ -27,6 +27,7 @@ from vbsx.models import (
     Utility,
     warn,
 )
+from vbsx.models.constraints import allowed_acts
 from vbsx.models.errors import listing
 from vbsx.models.formulas import Quantity, normalised, shares
 from vbsx.models.nodes import Variable, numbers_of
@@ -42,7 +43,8 @@ _Belief = list[tuple[dict[str, int], Any]]
 def diagram_to_tree(diagram: InfluenceDiagram) -> DecisionTree:
     """The tree of the diagram's possible histories, with each utility on the first branch that settles it.
 
-    A variable gets no node where its outcome is certain, nor a decision where its acts change nothing.
+    A variable gets no node where its outcome is certain, nor a decision where its acts change nothing and
+    it is in no constraint.
     Raises `BudgetError`, before any arithmetic, if the tree is too large.
     """
     _require_perfect_recall(diagram)
@@ -100,6 +102,8 @@ class _Walk:
         self.diagram, self.steps, self.exact = diagram, steps, exact
         self.time = {step.variable.name: time for time, step in enumerate(steps)}
         self.seen: dict[str, int] = {}
+        bound = {node.name: node.constraint.given for node in diagram.decisions if node.constraint}
+        self.constraining = {node.name for node in diagram.decisions} & set(bound).union(*bound.values())
         self.histories = 0
         self.rows: dict[tuple[str, int], list[tuple[int, Any]]] = {}
         self.idle: dict[tuple[object, ...], bool] = {}
@@ -118,7 +122,7 @@ class _Walk:
                 if len(belief) == 1:  # only proportions matter, and formulas stay short this way
                     belief = [(belief[0][0], _ONE if self.exact else 1)]
                 ways = self._ways(step, belief)
-                if len(ways) > 1:
+                if len(ways) > 1 or step.variable.name in self.constraining:
                     branch.variable = step.variable
                     branch.onward = list(
                         map(_BranchDraft, [state for state, _ in ways], self._chances(step, belief, ways))
@@ -148,9 +152,11 @@ class _Walk:
         """The states that the step's variable can take here, each with the belief that follows."""
         name = step.variable.name
         if isinstance(step.variable, Decision):
-            acts = 1 if all(self._ignores(node, name) for node in step.affects) else len(step.variable.states)
-            self._count(acts)
-            return [(act, belief) for act in range(acts)]
+            acts = allowed_acts(step.variable, self.seen, self.diagram.variables)
+            if name not in self.constraining and all(self._ignores(node, name) for node in step.affects):
+                del acts[1:]
+            self._count(len(acts))
+            return [(act, belief) for act in acts]
         for node in step.draws:
             rows = [self._row(node, hidden) for hidden, _ in belief]
             self._count(sum(map(len, rows)))
