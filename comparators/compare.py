@@ -13,7 +13,7 @@ from vbsx.models import BudgetError, DecisionTree, InfluenceDiagram, Strategy, V
 from vbsx.models.nodes import require_choice
 from vbsx.models.numbers import spell
 from vbsx.solving.case import Case
-from vbsx.solving.check import recall_note
+from vbsx.solving.check import notes_on
 from vbsx.solving.methods import Inapplicable
 from vbsx.solving.results import Answer, Comparison, Skipped, Solution, Value
 
@@ -25,7 +25,7 @@ def compare(case: Case, peers: Sequence[str] = ()) -> Comparison:
     for peer in peers:
         require_choice("another library", peer, PEERS)
     results: dict[str, Answer | Skipped] = {}
-    notes = [note] if (note := recall_note(case)) else []
+    notes = notes_on(case)
     for method in methods.COMPARED:
         try:
             solution = methods.solve(case, method)

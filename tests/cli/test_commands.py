@@ -23,6 +23,9 @@ def test_solve_json_keeps_its_contract(run, fixtures):
         "meu": 9.855,
         "meu_exact": "1971/200",
         "method": "fusion",
+        "objective": "max U",
+        "criteria": {},
+        "notes": [],
         "operations": {"add": 11, "multiply": 28, "divide": 0, "compare": 4, "total": 43},
         "local_optimum": False,
         "policies": {

@@ -11,7 +11,7 @@ from comparators import methods
 from vbsx.api.solving import prepared
 from vbsx.cli import comparing as compare_command
 from vbsx.cli import pictures
-from vbsx.cli.console import show
+from vbsx.cli.console import say, show
 from vbsx.cli.flags import PLANNING, READING, RUNNING, flags
 from vbsx.cli.opening import opened
 from vbsx.solving.case import restated
@@ -42,7 +42,10 @@ def solve(file: str, method: str | None, as_json: bool, no_policies: bool, **opt
     with opened(file, options) as (model, warnings):
         solution = vbsx.solve(model, method or "fusion", **options)
         record = records.solution_record(solution, not no_policies) if as_json else None
-    show(records.dumps({**record, "warnings": warnings}) if record else text.solution_text(solution, not no_policies))
+        words = "" if record else text.solution_text(solution, not no_policies)
+    for note in solution.notes:
+        say("note", note)
+    show(records.dumps({**record, "warnings": warnings}) if record else words)
 
 
 @commands.command()

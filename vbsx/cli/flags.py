@@ -1,6 +1,6 @@
 """The options that commands share. Each becomes the library's keyword argument of the same name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
@@ -14,6 +14,17 @@ def _svg(context: click.Context, parameter: click.Parameter, name: str | None) -
     if name is not None and not name.lower().endswith(".svg"):
         raise click.BadParameter("the name must end in .svg")
     return name
+
+
+def _settings(context: click.Context, parameter: click.Parameter, texts: Sequence[str]) -> dict[str, str]:
+    """A name may hold "=" too, and a number cannot."""
+    settings: dict[str, str] = {}
+    for name, _, value in (text.rpartition("=") for text in texts):
+        if not name.strip():
+            raise click.BadParameter(f"{value!r} is not of the form NAME=NUMBER")
+        if settings.setdefault(name.strip(), value) != value:
+            raise click.BadParameter(f"{name.strip()!r} is given two values")
+    return settings
 
 
 _FLAGS = {
@@ -41,6 +52,16 @@ _FLAGS = {
         "--evidence", metavar="X=STATE", multiple=True, help="A finding or a fixed act; repeatable."
     ),
     "objective": click.option("--objective", type=click.Choice(["max", "min"]), help="Override the model's direction."),
+    "set": click.option(
+        "--set",
+        "parameters",
+        metavar="NAME=N",
+        multiple=True,
+        callback=_settings,
+        help="Override a parameter; repeatable.",
+    ),
+    "criterion": click.option("--criterion", metavar="NAME", help="Optimise this criterion alone."),
+    "wtp": click.option("--wtp", metavar="N", help="Maximise N x effect - cost."),
     "tree": click.option("--tree", type=click.IntRange(1), metavar="N", help="Which of a file's trees, from 1."),
     "horizon": click.option(
         "--horizon", type=click.IntRange(0), metavar="N", help="The last time slice or cycle, from 0."
@@ -56,7 +77,7 @@ _FLAGS = {
     "policies": click.option("--no-policies", is_flag=True, help="Leave the strategy out."),
     "trace": click.option("--trace", is_flag=True, help="Show every step, with its tables where they are small."),
 }
-READING = ("order", "recall", "objective", "tree", "horizon", "strict")
+READING = ("order", "recall", "objective", "set", "criterion", "wtp", "tree", "horizon", "strict")
 PLANNING = ("textbook", "sequence", "marginals", "evidence")
 RUNNING = ("exact", "memory", "seconds")
 

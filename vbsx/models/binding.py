@@ -25,7 +25,12 @@ def with_parameters(model: _Model, values: Mapping[str, Number]) -> _Model:
     known = [each.name for each in model.parameters]
     if unknown := [name for name in values if name not in known]:
         raise InputError(f"there is no parameter {unknown[0]!r}; {nearest(unknown[0], known, 'parameters')}")
-    exact = {name: fraction(value) for name, value in values.items()}
+    exact = {}
+    for name, value in values.items():
+        try:
+            exact[name] = fraction(value)
+        except InputError as error:
+            raise InputError(f"the value for the parameter {name!r}: {error.cause}") from None
 
     def overridden(part: Formula) -> Quantity:
         return (

@@ -8,11 +8,13 @@ from converters.transforms.trees import Encoding, encode
 from vbsx.algebra import EXACT, FLOAT, WIDE, Arithmetic
 from vbsx.algebra.arithmetic import inexact_for
 from vbsx.fusion.soundness import total_range, well_defined
-from vbsx.models import DecisionTree, InputError, Model, warn
+from vbsx.models import Criterion, DecisionTree, InputError, Model, Parameter, warn
+from vbsx.models.binding import with_parameters, without
 from vbsx.models.errors import listing
 from vbsx.models.evidence import findings_in, require_allowed, with_evidence
 from vbsx.models.problem import Problem, problem_of
 from vbsx.solving.limited import solubility
+from vbsx.solving.objective import with_objective
 from vbsx.solving.options import Options
 
 
@@ -25,7 +27,8 @@ class Case:
 
     @cached_property
     def encoding(self) -> Encoding | None:
-        return encode(self.model) if isinstance(self.model, DecisionTree) else None
+        """Of a tree's values alone: formulas that differ would keep apart what is equal now."""
+        return encode(without(self.model, Parameter, Criterion)) if isinstance(self.model, DecisionTree) else None
 
     @cached_property
     def problem(self) -> Problem:
@@ -82,9 +85,8 @@ def prepare(model: Model, options: Options, *, for_utility: bool = True) -> Case
 
 
 def restated(model: Model, options: Options) -> Model:
-    """The model with the objective, recall and order of decisions that the options ask for."""
-    if options.objective not in (None, model.objective):
-        model = replace(model, objective=options.objective)
+    """The model with the parameters, objective, recall and order of decisions that the options ask for."""
+    model = with_objective(with_parameters(model, options.parameters or {}), options)
     if isinstance(model, DecisionTree):
         if options.decision_order or options.recall == "limited":
             raise InputError(

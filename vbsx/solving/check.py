@@ -11,6 +11,7 @@ from vbsx.models.problem import Problem
 from vbsx.models.relevance import needed_memory
 from vbsx.solving.case import Case
 from vbsx.solving.limited import solubility
+from vbsx.solving.objective import objective_notes
 
 MOST_ARCS = 1000
 MOST_DECISIONS = 200
@@ -39,7 +40,7 @@ class Check(Displayable):
 def check(case: Case) -> Check:
     model = case.model
     if isinstance(model, DecisionTree):
-        return Check(model=model)
+        return Check(model=model, notes=notes_on(case))
     problem, soluble = case.problem, None
     if problem.limited:
         soluble = case.solvable is not None or solubility.updating_order(solubility.reduced(problem)) is not None
@@ -52,11 +53,15 @@ def check(case: Case) -> Check:
         implied_count=count,
         needed=_needed(problem, MOST_DECISIONS) if _has_arcs(case) else {},
         soluble=soluble,
-        notes=[note] if (note := recall_note(case)) else [],
+        notes=notes_on(case),
     )
 
 
-def recall_note(case: Case) -> str | None:
+def notes_on(case: Case) -> list[str]:
+    return [*objective_notes(case.model, case.options), *filter(None, [_recall_note(case)])]
+
+
+def _recall_note(case: Case) -> str | None:
     """Says so where perfect and limited recall differ in what a decision may use: why two tools often disagree."""
     if not _has_arcs(case) or not (needed := _needed(case.problem, 5)):
         return None

@@ -9,6 +9,7 @@ from vbsx.algebra.budget import parse_size
 from vbsx.models import InputError
 from vbsx.models.errors import nearest
 from vbsx.models.nodes import Objective, Recall, assign, require_choice
+from vbsx.models.scalars import Number, fraction
 
 
 class Keywords(TypedDict, total=False):
@@ -22,6 +23,9 @@ class Keywords(TypedDict, total=False):
     recall: Recall | None
     evidence: Mapping[str, str] | Sequence[str] | None
     objective: Objective | None
+    parameters: Mapping[str, Number] | None
+    criterion: str | None
+    wtp: Number | None
     strict: bool
     max_memory: int | str | None
     max_seconds: float | None
@@ -42,6 +46,10 @@ class Options:
     evidence: Mapping[str, str] | Sequence[str] | None = None
     """States by variable, or texts of the form "X=state"."""
     objective: Objective | None = None
+    parameters: Mapping[str, Number] | None = None
+    criterion: str | None = None
+    wtp: Number | None = None
+    """The willingness to pay for a unit of effect."""
     strict: bool = False
     max_memory: int | str | None = None
     max_seconds: float | None = None
@@ -56,6 +64,10 @@ class Options:
         require_choice("objective", self.objective or "max", ("max", "min"))
         if self.max_seconds is not None and not self.max_seconds > 0:
             raise InputError(f"max_seconds must be positive, not {self.max_seconds!r}")
+        if self.wtp is not None and (self.criterion is not None or self.objective == "min"):
+            raise InputError("--wtp maximises a net benefit, so it goes with neither --criterion nor --objective min")
+        if self.wtp is not None and fraction(self.wtp) < 0:
+            raise InputError(f"the willingness to pay must not be negative, as {self.wtp} is")
         if self.max_memory is not None:
             assign(self, max_memory=parse_size(self.max_memory))
         for name in ("sequence", "decision_order"):

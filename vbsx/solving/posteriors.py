@@ -1,6 +1,5 @@
 """Each chance variable's distribution, given the evidence and under the optimal strategy."""
 
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -9,14 +8,14 @@ from vbsx.algebra.arithmetic import without_underflow
 from vbsx.fusion.marginals import marginals
 from vbsx.models import DecisionTree, Strategy, warn
 from vbsx.solving import methods
-from vbsx.solving.case import Case, prepare
+from vbsx.solving.case import Case
 from vbsx.solving.policy_tables import policy_tables
 from vbsx.solving.results import Value
 
 
 def posteriors(case: Case) -> dict[str, dict[str, Value]]:
     if case.encoding:
-        case = prepare(case.encoding.diagram, replace(case.options, objective=None))
+        case = Case(case.encoding.diagram, case.options)
     problem, budget = case.problem, case.options.budget
     policies = {}
     if any(problem.sizes[decision] > 1 for decision in problem.decisions):

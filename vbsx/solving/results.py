@@ -12,6 +12,8 @@ from vbsx.models.display import Displayable
 from vbsx.models.strategy_graph import StrategyGraph
 from vbsx.solving.case import Case
 from vbsx.solving.graph import strategy_graph
+from vbsx.solving.objective import objective_notes, objective_text
+from vbsx.solving.totals import totals
 
 Value = float | Fraction
 
@@ -44,6 +46,20 @@ class Solution(Answer, Displayable):
     sequence: Sequence[str] = field(default=(), repr=False)
     trace: Sequence[Step] = field(default=(), repr=False)
     warnings: Sequence[str] = ()
+
+    @property
+    def objective(self) -> str:
+        """What was optimised, such as "max 4000 x QALY - Cost"."""
+        return objective_text(self.case.model)
+
+    @property
+    def notes(self) -> list[str]:
+        return objective_notes(self.case.model, self.case.options)
+
+    @cached_property
+    def criteria(self) -> Mapping[str, Value]:
+        """Each criterion's expected total under the strategy; none where the utility is no weighted sum of them."""
+        return totals(self.case, self.strategy)
 
     @cached_property
     def strategy_graph(self) -> StrategyGraph:

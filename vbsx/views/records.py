@@ -15,6 +15,7 @@ from vbsx.models.numbers import spell
 from vbsx.solving.check import Check
 from vbsx.solving.policies import LISTABLE, Rule, readable
 from vbsx.solving.results import Answer, Comparison, Skipped, Solution, Value
+from vbsx.views.symbols import parameter_values
 from vbsx.views.terminal import COUNT_HEADINGS, plural
 from vbsx.views.text import status
 from vbsx.views.traces import formula, step_table
@@ -27,7 +28,8 @@ def dumps(record: Record) -> str:
 
 
 def solution_record(solution: Solution, policies: bool = True) -> Record:
-    record = {**_answer(solution), "method": solution.method}
+    record = {**_answer(solution), "method": solution.method, "objective": solution.objective}
+    record |= {"criteria": {name: _float(total) for name, total in solution.criteria.items()}, "notes": solution.notes}
     del record["seconds"]  # so that the same input gives the same output
     return record | ({"policies": _policies(solution)} if policies else {})
 
@@ -80,7 +82,8 @@ def paper_record(paper: Paper) -> Record:
 
 def check_record(check: Check) -> Record:
     model = check.model
-    common = {"name": model.name, "objective": model.objective, "well_defined": True}
+    common = {"name": model.name, "objective": model.objective, "well_defined": True, "notes": check.notes}
+    common |= {"parameters": parameter_values(model), "criteria": [each.name for each in model.criteria]}
     if isinstance(model, DecisionTree):
         return {"kind": "tree", **common, "inner_nodes": len(model.nodes), "leaves": model.leaf_count}
     return {
@@ -95,7 +98,6 @@ def check_record(check: Check) -> Record:
         "implied_arc_count": check.implied_count,
         "needed_arcs": [[name, decision] for decision, names in check.needed.items() for name in names],
         "soluble": check.soluble,
-        "notes": check.notes,
     }
 
 

@@ -6,8 +6,10 @@ from comparators.paper import Paper
 from vbsx.algebra import Operations
 from vbsx.models import DecisionTree, InfluenceDiagram, Model
 from vbsx.solving.check import Check
+from vbsx.solving.objective import objective_text
 from vbsx.solving.results import Answer, Comparison, Skipped, Solution, Value
 from vbsx.views.strategies import solution_lines
+from vbsx.views.symbols import objective_lines, symbol_lines
 from vbsx.views.terminal import COUNT_HEADINGS, counts, exact_number, lines, number, paragraph, plural, table
 from vbsx.views.traces import trace_lines
 
@@ -25,6 +27,7 @@ def solution_text(solution: Solution, policies: bool = True) -> str:
     parts = [
         *trace_lines(solution.trace),
         f"{value_name(solution)}: {exact_number(solution.meu)}",
+        *objective_lines(solution),
         *caveat(solution),
         f"Method: {solution.method}, {plural(operations.total, 'operation')} ({tally})",
     ]
@@ -48,7 +51,7 @@ def comparison_text(comparison: Comparison, policies: bool = True) -> str:
     value = "local optimum" if solution and solution.local_optimum else "MEU"
     parts += [*table(("method", value, *COUNT_HEADINGS), rows), "", *_skips(comparison.results), *verdict(comparison)]
     if solution:
-        parts += caveat(solution) + (_strategy(solution) if policies else [])
+        parts += objective_lines(solution) + caveat(solution) + (_strategy(solution) if policies else [])
     return lines(parts)
 
 
@@ -105,8 +108,12 @@ def paper_text(paper: Paper) -> str:
 def check_text(check: Check) -> str:
     parts = [describe(check.model), "", "Repairs and assumptions:" + ("" if check.warnings else " none")]
     parts += [f"  {warning}" for warning in check.warnings]
+    parts.append(f"Objective: {objective_text(check.model)}")
+    ending = [*symbol_lines(check.model), *(line for note in check.notes for line in ("", *paragraph(f"Note: {note}")))]
     if isinstance(check.model, DecisionTree):
-        return lines([*parts, "Well-defined: yes; every path ends, and each chance node's probabilities sum to 1"])
+        return lines(
+            [*parts, "Well-defined: yes; every path ends, and each chance node's probabilities sum to 1", *ending]
+        )
     stages = [", ".join(stage) for stage in check.stages]
     parts += ["Precedence, earliest first:", *(f"  {stage}" for stage in stages[:_MOST_STAGES])]
     if len(stages) > _MOST_STAGES:
@@ -114,7 +121,7 @@ def check_text(check: Check) -> str:
     parts += _recall(check)
     how = "are conditionals, one for each chance variable" if check.conditionals else "sum to 1 under every strategy"
     parts.append(f"Well-defined: yes; the potentials {how}")
-    return lines(parts + [line for note in check.notes for line in ("", *paragraph(f"Note: {note}"))])
+    return lines(parts + ending)
 
 
 def describe(model: Model) -> str:

@@ -1,0 +1,40 @@
+"""Each criterion's expected total under a strategy."""
+
+from collections import defaultdict
+from fractions import Fraction
+from typing import Any
+
+from vbsx.models import DecisionTree, Strategy, TreeStrategy
+from vbsx.models.binding import amount_of
+from vbsx.models.formulas import Quantity, value_of
+from vbsx.models.tree import LEAF
+from vbsx.solving.case import Case
+from vbsx.solving.objective import why_inseparable
+
+
+def totals(case: Case, strategy: Strategy | TreeStrategy) -> dict[str, float | Fraction]:
+    model, number = case.model, Fraction if case.options.exact else float
+    if not model.criteria or why_inseparable(model):
+        return {}
+    if isinstance(strategy, Strategy):
+        return {}
+    assert isinstance(model, DecisionTree)
+    chances = _chances_of_payoffs(model, strategy, number)
+    amounts = {each.name: amount_of(each.name) for each in model.criteria}
+    return {
+        name: sum(chance * number(value_of(amount(payoff))) for payoff, chance in chances.items())
+        for name, amount in amounts.items()
+    }
+
+
+def _chances_of_payoffs(tree: DecisionTree, strategy: TreeStrategy, number: Any) -> dict[Quantity, Any]:
+    """How often each payoff is received."""
+    found: defaultdict[Quantity, Any] = defaultdict(number, {tree.stated_payoff: number(1)})
+    reach = {0: number(1)}
+    for node in strategy.reached():
+        for taken, share in dict(enumerate(tree.probabilities[node])).items() or [(strategy.choices[node], 1)]:
+            chance = reach[node] * number(share)
+            found[tree.nodes[node].branches[taken].stated_payoff] += chance
+            if (child := tree.children[node][taken]) != LEAF:
+                reach[child] = chance
+    return found
