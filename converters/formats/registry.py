@@ -13,7 +13,13 @@ from types import ModuleType
 from typing import Literal
 
 from converters.formats import detection
-from converters.formats.common.losses import keeping, maximising, node_extras, warn_dropped
+from converters.formats.common.losses import (
+    keeping,
+    maximising,
+    node_extras,
+    warn_dropped,
+    warn_of_what_reading_resolved,
+)
 from converters.formats.common.saving import save
 from converters.formats.common.source import Source, load
 from converters.formats.detection import JSON, Marks
@@ -97,11 +103,7 @@ def write(model: Model, path: str | os.PathLike[str], *, to: str | None = None) 
     with located(os.fspath(path)):
         main = Path(path)
         chosen = target(main, to)
-        if (horizon := horizon_of(model)) is not None:
-            warn(
-                f"the model is written unrolled, with slices 0 to {horizon}: its template is lost, so --horizon will "
-                "not apply to the new file, and its slices will not be folded"
-            )
+        warn_of_what_reading_resolved(model)
         written = chosen.module.write(_as_held_by(chosen, keeping(model, chosen.holds, chosen.title)))
         if isinstance(written, str):
             save({main: written})

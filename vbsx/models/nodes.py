@@ -91,7 +91,10 @@ class Decision:
 
 @dataclass(frozen=True, slots=True, init=False)
 class Utility:
-    """A utility node or valuation: one number for each configuration of `parents`."""
+    """A utility node or valuation: one number for each configuration of `parents`.
+
+    If the numbers were worked out from expected values, `averaged` has the variables that were taken as unknown.
+    """
 
     name: str
     parents: tuple[str, ...]
@@ -100,6 +103,7 @@ class Utility:
     description: str
     position: Position | None
     origin: Origin | None
+    averaged: tuple[str, ...]
 
     def __init__(
         self,
@@ -111,9 +115,10 @@ class Utility:
         description: str = "",
         position: Position | None = None,
         origin: Origin | None = None,
+        averaged: Iterable[str] = (),
     ) -> None:
         _describe(self, name, parents, label, description, position)
-        assign(self, origin=origin, table=_numbers(name, table))
+        assign(self, origin=origin, averaged=tuple(averaged), table=_numbers(name, table))
 
 
 @dataclass(frozen=True, slots=True, init=False)

@@ -1,11 +1,14 @@
 """What each decision needs to know, from the graph alone."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import TypeVar
 
 from vbsx.models.problem import Problem
 
+_Key = TypeVar("_Key", int, str)
 
-def ancestors(parents: Mapping[int, Iterable[int]], variables: Iterable[int]) -> set[int]:
+
+def ancestors(parents: Mapping[_Key, Iterable[_Key]], variables: Iterable[_Key]) -> set[_Key]:
     """The variables and all that they depend on."""
     found = set(variables)
     stack = list(found)

@@ -100,7 +100,7 @@ def _with_plain_rows_repaired(node: str, table: Numbers, scope: Sequence[Variabl
     rows = table.formulas().reshape(len(sums), -1).copy()
     for row in np.flatnonzero(off).tolist():
         if any(isinstance(cell, Formula) for cell in rows[row]):
-            raise InputError(f"{_row_name(row, scope[:-1])} sums to {sums[row]:.6g}, not 1", node=node)
+            raise InputError(f"{row_name(row, scope[:-1])} sums to {sums[row]:.6g}, not 1", node=node)
     _warn_of_rows(node, sums, scope[:-1])
     rows[off] = rescaled(rows[off])
     return Numbers.of(rows)
@@ -114,10 +114,10 @@ def _warn_of_rows(node: str, sums: Array, parents: Sequence[Variable]) -> None:
         if len(found):
             first = int(found[0])
             others = f", as were {len(found) - 1} more" if len(found) > 1 else ""
-            warn(f"{_row_name(first, parents)} {fault.format(sums[first])}; it was {repair}{others}", node=node)
+            warn(f"{row_name(first, parents)} {fault.format(sums[first])}; it was {repair}{others}", node=node)
 
 
-def _row_name(row: int, parents: Sequence[Variable]) -> str:
+def row_name(row: int, parents: Sequence[Variable]) -> str:
     given, rest = [], row
     for parent in reversed(parents):
         rest, state = divmod(rest, len(parent.states))

@@ -9,6 +9,7 @@ from vbsx.algebra import EXACT, FLOAT, WIDE, Arithmetic
 from vbsx.algebra.arithmetic import inexact_for
 from vbsx.fusion.soundness import total_range, well_defined
 from vbsx.models import Criterion, DecisionTree, InputError, Model, Parameter, warn
+from vbsx.models.averages import averaged_in, require_seen_together, require_unaveraged
 from vbsx.models.binding import with_parameters, without
 from vbsx.models.errors import listing
 from vbsx.models.evidence import findings_in, require_allowed, with_evidence
@@ -79,6 +80,8 @@ def prepare(model: Model, options: Options, *, for_utility: bool = True) -> Case
     if options.evidence and any(decision.constraint for decision in model.decisions):
         stated = problem_of(model)
         require_allowed(stated, findings_in(stated, options.evidence))
+    if options.evidence and averaged_in(model):
+        require_unaveraged(model, findings_in(problem_of(model), options.evidence), "evidence on")
     if for_utility and not model.utilities:
         warn("the model has no utilities, so every strategy is worth 0")
     return Case(model, options)
@@ -97,5 +100,7 @@ def restated(model: Model, options: Options) -> Model:
         return model
     # A limited system's decisions see only their parents; with perfect recall they see all that precedes them.
     diagram = to_diagram(replace(model, recall="perfect") if options.recall == "perfect" else model)
+    if options.recall == "limited":
+        require_seen_together(diagram)
     order = tuple(options.decision_order) if options.decision_order else diagram.decision_order
     return replace(diagram, decision_order=order, recall=options.recall or diagram.recall)

@@ -33,6 +33,7 @@ class Draft:
     table: Numbers | None = None
     defined: bool = False
     origin: Origin | None = None
+    averaged: Sequence[str] = ()
 
 
 def once(
@@ -129,7 +130,7 @@ def _node(draft: Draft) -> Node:
     shown: dict[str, Any] = {"label": draft.label, "description": draft.description, "position": draft.position}
     shown["origin"] = draft.origin
     if draft.kind == "utility":
-        return Utility(draft.name, draft.parents, draft.table, **shown)
+        return Utility(draft.name, draft.parents, draft.table, averaged=draft.averaged, **shown)
     if draft.kind == "decision":
         return Decision(draft.name, draft.states, draft.parents, **shown)
     return Chance(draft.name, draft.states, draft.parents, draft.table, **shown)

@@ -5,10 +5,12 @@ from dataclasses import replace
 from typing import TypeVar
 
 from vbsx.models import Criterion, InfluenceDiagram, Model, Numbers, Parameter, Utility, warn
+from vbsx.models.averages import averaged_in
 from vbsx.models.binding import without
 from vbsx.models.criteria import splitting, weighted
 from vbsx.models.errors import listing
 from vbsx.models.nodes import Node, numbers_of
+from vbsx.models.slices import horizon_of
 
 _Model = TypeVar("_Model", bound=Model)
 _MOST_NAMES = 50
@@ -18,6 +20,20 @@ def warn_dropped(target: str, dropped: Iterable[str]) -> None:
     """A writer's one warning about all that it leaves out; nothing if that is nothing."""
     if things := list(dropped):
         warn(f"{target} has no place for these, which were left out: {', '.join(things)}")
+
+
+def warn_of_what_reading_resolved(model: Model) -> None:
+    """No format is written with a template over time, or with an expression of expected values."""
+    if (horizon := horizon_of(model)) is not None:
+        warn(
+            f"the model is written unrolled, with slices 0 to {horizon}: its template is lost, so --horizon will "
+            "not apply to the new file, and its slices will not be folded"
+        )
+    if averaged := averaged_in(model):
+        warn(
+            f"the expression of {listing(dict.fromkeys(averaged.values()))} is written as a table, which is right only "
+            f"while {listing(averaged)} stay unobserved"
+        )
 
 
 def node_extras(nodes: Sequence[Node]) -> list[str]:

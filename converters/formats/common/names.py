@@ -121,7 +121,9 @@ def _states(node: Node) -> tuple[str, ...]:
 def _with_names(node: Node, names: Mapping[str, str], states: Mapping[str, str], label: str, description: str) -> Node:
     changes: dict[str, Any] = {"name": names.get(node.name, node.name), "label": label, "description": description}
     changes["parents"] = tuple(names.get(parent, parent) for parent in node.parents)
-    if not isinstance(node, Utility):
+    if isinstance(node, Utility):
+        changes["averaged"] = tuple(names.get(name, name) for name in node.averaged)
+    else:
         changes["states"] = tuple(states.get(state, state) for state in node.states)
     unchanged = all(getattr(node, field) == value for field, value in changes.items())
     return node if unchanged else replace(node, **changes)
