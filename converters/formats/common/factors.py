@@ -14,6 +14,7 @@ import numpy as np
 from converters.formats.common.drafts import Draft
 from vbsx.models import Chance, InputError, Numbers, ordering, tables
 from vbsx.models.errors import located
+from vbsx.models.formulas import Quantity
 from vbsx.models.numbers import Array
 
 Sizes = Mapping[str, int]
@@ -97,11 +98,11 @@ def noisy(child: str, causes: Sequence[Factor], wins: Literal["first", "last"], 
     return _derived(gate, causes, scope, sizes, in_full=False)
 
 
-def scaled(table: Numbers | None, weight: Fraction) -> Numbers | None:
+def scaled(table: Numbers | None, weight: Quantity) -> Numbers | None:
     if table is None or weight == 1:
         return table
     # Adding 0 turns -0.0 into 0.0.
-    return Numbers.derive(lambda cells, factor: cells * factor + 0, table, Numbers.of(weight))
+    return Numbers.derive(lambda cells, factor: cells * factor + 0, table, Numbers.of([weight]))
 
 
 def term_weights(sums: Mapping[str, Mapping[str, Fraction]], roots: Iterable[str]) -> dict[str, Fraction]:

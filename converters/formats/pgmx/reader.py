@@ -7,18 +7,23 @@ from converters.formats.common import drafts, xmltext
 from converters.formats.common.drafts import Draft
 from converters.formats.common.source import Source
 from converters.formats.common.xmltext import Element, attribute, child, children, line, required, tag, text
-from converters.formats.pgmx.definitions import impose_policies, tabulate
+from converters.formats.pgmx.definitions import define, impose_policies, tabulate
+from converters.formats.pgmx.slices import unrolled
 from converters.formats.pgmx.utilities import additive
 from converters.formats.pgmx.variables import MODEL_NAME, comment, ends, linked_nodes, properties
 from vbsx.models import InfluenceDiagram, InputError, warn
 from vbsx.models.errors import listing
 from vbsx.models.nodes import Recall
 
-_RECALL: dict[str, Recall] = {"bayesiannetwork": "perfect", "influencediagram": "perfect", "limid": "limited"}
+_MARKOV = ("mid", "mpad")
+_RECALL: dict[str, Recall] = {
+    **dict.fromkeys(("bayesiannetwork", "influencediagram", *_MARKOV), "perfect"),
+    "limid": "limited",
+}
 _REFUSED = {
     "dan": "a decision analysis network, where what is observed and allowed depends on earlier choices",
     **dict.fromkeys(
-        ("mid", "mpad", "simplemarkovmodel", "dbn", "mdp", "pomdp", "dec_pomdp"), "a model with time slices"
+        ("simplemarkovmodel", "dbn", "mdp", "pomdp", "dec_pomdp"), "another kind of model with time slices"
     ),
 }
 _ONLY_IN_DANS = "means something only in a decision analysis network, and was ignored"
@@ -34,10 +39,15 @@ def read(source: Source) -> InfluenceDiagram:
     nodes = linked_nodes(network)
     _warn_of_evidence(root)
     _check_symmetry(network, nodes)
-    policies = impose_policies(root, nodes, recall)
-    operations = tabulate([*children(network, "Potentials", "Potential"), *policies], nodes)
+    potentials = [*children(network, "Potentials", "Potential"), *impose_policies(root, nodes, recall)]
+    if any(node.origin for node in nodes.values()):
+        nodes, operations = unrolled(root, nodes, define(potentials, nodes), source.horizon)
+    else:
+        operations = tabulate(potentials, nodes)
+    nodes, criteria = additive(root, nodes, operations)
     return drafts.assemble(
-        additive(root, nodes, operations),
+        nodes,
+        criteria=criteria,
         name=properties(network).get(MODEL_NAME, ""),
         description=comment(network),
         recall=recall,
@@ -49,9 +59,13 @@ def _recall(network: Element) -> Recall:
     if kind.lower() not in _RECALL:
         meaning = f" ({_REFUSED[kind.lower()]})" if kind.lower() in _REFUSED else ""
         raise InputError(
-            f"the network type {kind}{meaning} is not supported; BayesianNetwork, InfluenceDiagram and LIMID are",
+            f"the network type {kind}{meaning} is not supported; BayesianNetwork, InfluenceDiagram, LIMID and MID are",
             line=line(network),
         )
+    for variable in () if kind.lower() in _MARKOV else children(network, "Variables", "Variable"):
+        if attribute(variable, "timeSlice"):
+            cause = f"time slices need a network of type MID, not {kind}"
+            raise InputError(cause, node=attribute(variable, "name"), line=line(variable))
     for instance in children(network, "OOPN", "Instances", "Instance"):
         raise InputError("class instances are not supported", node=attribute(instance, "name"), line=line(instance))
     if len(children(network, "Agents", "Agent")) > 1:

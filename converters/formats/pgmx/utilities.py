@@ -1,81 +1,161 @@
-"""From ProbModelXML's network of utilities, with its Sum and Product nodes and its criteria, to terms that add up."""
+"""From ProbModelXML's network of utilities, with its super-value nodes and its criteria, to terms that add up."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
-
-import numpy as np
+from typing import NamedTuple
 
 from converters.formats.common import factors
-from converters.formats.common.drafts import Draft
 from converters.formats.common.factors import Factor, Sizes
-from converters.formats.common.xmltext import Element, attribute, child, children, line, required, text
+from converters.formats.common.xmltext import Element, text
+from converters.formats.pgmx.criteria import DEFAULT, criterion_names, read_criteria
 from converters.formats.pgmx.definitions import sizes_of
 from converters.formats.pgmx.formulas import evaluated
-from converters.formats.pgmx.potentials import MAX_NESTING, kind_of
-from vbsx.models import InputError, Numbers, ordering, warn
+from converters.formats.pgmx.potentials import ARITHMETIC, kind_of
+from converters.formats.pgmx.tables import Definition
+from converters.formats.pgmx.trees import MAX_NESTING
+from converters.formats.pgmx.variables import Variable
+from vbsx.models import Criterion, InputError, Numbers, ordering, warn
 from vbsx.models.errors import listing
-from vbsx.models.numbers import fraction
+from vbsx.models.formulas import Quantity
+from vbsx.models.functions import computed
 
-_ARITHMETIC: dict[str, np.ufunc] = {"sum": np.add, "product": np.multiply}
+
+class _Power(NamedTuple):
+    """The criteria whose scales a utility depends on, and to what power it has them, if to one."""
+
+    criteria: frozenset[str]
+    degree: int | None
 
 
-def additive(root: Element, nodes: Mapping[str, Draft], operations: Mapping[str, Element]) -> dict[str, Draft]:
-    """The nodes with each Sum replaced by its terms, and each Product or Function made one table.
+def additive(
+    root: Element, nodes: Mapping[str, Variable], operations: Mapping[str, Definition]
+) -> tuple[dict[str, Variable], list[Criterion]]:
+    """The nodes with each Sum replaced by its terms and each Product or Function made one table, and the criteria.
 
-    `operations` has the potentials of those super-value nodes. Every other utility is scaled by its criterion.
+    `operations` defines those super-value nodes. Every other utility is discounted, and scaled by its criterion.
     """
     used = {parent for name in operations for parent in nodes[name].parents}
     totals = [name for name, node in nodes.items() if node.kind == "utility" and name not in used]
     sums = {
         name: dict.fromkeys(nodes[name].parents, Fraction(1))
-        for name, potential in operations.items()
-        if kind_of(potential) == "sum"
+        for name, each in operations.items()
+        if kind_of(each.potential) == "sum"
     }
-    weights = factors.term_weights(sums, totals)
-    scales = _scales(root, nodes, weights)
-    parts = _parts(nodes, operations, weights)
-    if scaled := [name for name in parts if name not in operations and scales[name] != 1]:
-        warn(
-            f"as in OpenMarkov, a Product or a Function takes its parents ({listing(scaled)}) already scaled by their "
-            "criteria, and is not scaled itself: two factors of scale 3 make a product of scale 9"
-        )
-    values = _values(parts, nodes, operations, scales)
-    for name, weight in weights.items():
+    terms = {name: times for name, times in factors.term_weights(sums, totals).items() if nodes[name].counts}
+    own, criteria = criterion_names(root, nodes), read_criteria(root, nodes)
+    combined = [name for name in terms if name in operations]
+    parts = _parts(combined, nodes, operations)
+    _warn_of_scaling({name: criteria[own[name]].weight for name in parts if name not in operations}, nodes)
+    units: dict[str, Quantity] = dict(criteria)
+    amounts: dict[str, str] = {}
+    if list(criteria) in ([], [DEFAULT]):
+        units, criteria = {name: each.weight for name, each in criteria.items()}, {}
+    else:
+        powers = _powers(parts, nodes, operations, own)
+        powers = {name: powers.get(name) or _Power(frozenset([own[name]]), 1) for name in terms}
+        amounts, criteria = _amounts(powers, criteria, nodes)
+        units.update(criteria)
+    plain = _values([name for name in combined if name in amounts], nodes, operations, dict.fromkeys(own, Fraction(1)))
+    scaled = _values([name for name in combined if name not in amounts], nodes, operations, _by_node(units, own))
+    for name, times in terms.items():
         node = nodes[name]
         if name in operations:
-            node.parents, node.table = values[name]
+            node.parents, node.table = (plain if name in amounts else scaled)[name]
+            unit = units[amounts[name]] if name in amounts else Fraction(1)
+        else:
+            unit = node.discount * units[own[name]]
         with factors.blaming(name, node.line):
-            node.table = factors.scaled(node.table, weight if name in operations else weight * scales[name])
-    return {name: node for name, node in nodes.items() if node.kind != "utility" or name in weights}
+            node.table = factors.scaled(node.table, times * unit)
+    return {name: node for name, node in nodes.items() if node.kind != "utility" or name in terms}, [*criteria.values()]
 
 
-def _parts(nodes: Mapping[str, Draft], operations: Mapping[str, Element], terms: Iterable[str]) -> list[str]:
-    """Those of `terms` that are super-value nodes, and all that they are made from, parents first."""
+def _by_node(units: Mapping[str, Quantity], own: Mapping[str, str]) -> dict[str, Quantity]:
+    return {name: units[criterion] for name, criterion in own.items()}
+
+
+def _warn_of_scaling(weights: Mapping[str, Fraction], nodes: Mapping[str, Variable]) -> None:
+    if changed := [nodes[name].stem for name, weight in weights.items() if {weight, nodes[name].discount} != {1}]:
+        warn(
+            f"as in OpenMarkov, a Product or a Function takes its parents ({listing(dict.fromkeys(changed))}) already "
+            "scaled and discounted by their criteria, and is not scaled itself: two factors of scale 3 make a "
+            "product of scale 9"
+        )
+
+
+def _parts(terms: Iterable[str], nodes: Mapping[str, Variable], operations: Mapping[str, Definition]) -> list[str]:
+    """Some super-value nodes and all that they are made from, parents first."""
+    if not (needed := set(terms)):
+        return []
     order = ordering.topological(
         {name: node.parents if name in operations else () for name, node in nodes.items() if node.kind == "utility"}
     )
-    needed = {name for name in terms if name in operations}
     for name in reversed(order):
         if name in needed and name in operations:
             needed.update(nodes[name].parents)
     return [name for name in order if name in needed]
 
 
+def _powers(
+    parts: Iterable[str], nodes: Mapping[str, Variable], operations: Mapping[str, Definition], own: Mapping[str, str]
+) -> dict[str, _Power]:
+    powers: dict[str, _Power] = {}
+    for name in parts:
+        if name not in operations:
+            powers[name] = _Power(frozenset([own[name]]), 1)
+            continue
+        kind, parents = kind_of(operations[name].potential), [powers[parent] for parent in nodes[name].parents]
+        degrees = [parent.degree or 0 for parent in parents]
+        uneven = kind == "function" or 0 in degrees or (kind == "sum" and len(set(degrees)) > 1)
+        degree = None if uneven else sum(degrees) if kind == "product" else degrees[0]
+        powers[name] = _Power(frozenset().union(*(parent.criteria for parent in parents)), degree)
+    return powers
+
+
+def _amounts(
+    terms: Mapping[str, _Power], criteria: Mapping[str, Criterion], nodes: Mapping[str, Variable]
+) -> tuple[dict[str, str], dict[str, Criterion]]:
+    """The terms that are an amount of one criterion, each with its name; and the criteria as those terms have them.
+
+    Life years times their quality is such an amount if the criterion's scales are 1. So it is if every term of that
+    criterion has as many factors: the scales then stand raised to that power. No other product is a weighted sum.
+    """
+    pure: dict[str, str] = {}
+    degrees: dict[str, set[int | None]] = {name: set() for name in criteria}
+    for name, (among, degree) in terms.items():
+        if len(among) == 1 and nodes[name].criterion in ("", *among):
+            (pure[name],) = among
+        for criterion in among:
+            degrees[criterion].add(degree if name in pure else None)
+    linear: dict[str, Criterion] = {}
+    for name, each in criteria.items():
+        if each.weight == each.scale == 1:
+            linear[name] = each
+        elif len(degrees[name]) == 1 and (power := next(iter(degrees[name]))):
+            weight, scale = (computed("^", [base, Fraction(power)]) for base in (each.weight, each.scale))
+            linear[name] = replace(each, weight=weight, scale=scale)
+    return {name: criterion for name, criterion in pure.items() if criterion in linear}, {**criteria, **linear}
+
+
 def _values(
-    parts: Iterable[str], nodes: Mapping[str, Draft], operations: Mapping[str, Element], scales: Mapping[str, Fraction]
+    terms: Iterable[str],
+    nodes: Mapping[str, Variable],
+    operations: Mapping[str, Definition],
+    units: Mapping[str, Quantity],
 ) -> dict[str, Factor]:
+    """The tables of some super-value nodes, where each utility with numbers of its own is in its one of `units`."""
     sizes = sizes_of(nodes)
     values: dict[str, Factor] = {}
     depth: dict[str, int] = {}
-    for name in parts:
+    for name in _parts(terms, nodes, operations):
         node = nodes[name]
         with factors.blaming(name, node.line):
             depth[name] = 1 + max(depth[parent] for parent in node.parents) if name in operations else 0
             if depth[name] > MAX_NESTING:
                 raise InputError(f"super-value nodes nest beyond the limit of {MAX_NESTING} levels")
             if name in operations:
-                values[name] = _combined(operations[name], {parent: values[parent] for parent in node.parents}, sizes)
-            elif (table := factors.scaled(node.table, scales[name])) is None:
+                values[name] = _combined(operations[name], [values[parent] for parent in node.parents], sizes)
+            elif (table := factors.scaled(node.table, node.discount * units[name])) is None:
                 warn("has no table; its utilities are taken as zero", node=name)
                 values[name] = Factor((), Numbers.of(0))
             else:
@@ -83,33 +163,7 @@ def _values(
     return values
 
 
-def _combined(potential: Element, parents: Mapping[str, Factor], sizes: Sizes) -> Factor:
-    if kind_of(potential) == "function":
-        return evaluated(text(potential, "Function"), parents, sizes)
-    return factors.pointwise(_ARITHMETIC[kind_of(potential)], list(parents.values()), sizes)
-
-
-def _scales(root: Element, nodes: Mapping[str, Draft], terms: Mapping[str, Fraction]) -> dict[str, Fraction]:
-    """For each utility, the factor that brings its criterion to the common unit."""
-    declared = [attribute(each, "name") for each in children(root, "ProbNet", "DecisionCriteria", "Criterion")]
-    criteria = {
-        name: attribute(child(variable, "Criterion"), "name", declared[0] if declared else "---")
-        for variable in children(root, "ProbNet", "Variables", "Variable")
-        if nodes[name := required(variable, "name")].kind == "utility"
-    }
-    options = child(root, "InferenceOptions", "MulticriteriaOptions")
-    given: dict[str, Fraction] = {}
-    for scale in children(options, "Unicriterion", "Scales", "Scale"):
-        try:
-            given[attribute(scale, "Criterion")] = fraction(required(scale, "Value"))
-        except InputError as error:
-            error.line = line(scale)
-            raise
-    counted = {criteria[name]: given.get(criteria[name], Fraction(1)) for name in terms}
-    formula = " + ".join(f"{float(scale):g} x {criterion!r}" for criterion, scale in counted.items())
-    unscaled = [criterion for criterion in counted if criterion not in given]
-    if len(counted) > 1 and text(options, "SelectedAnalysisType").upper() == "COST_EFFECTIVENESS":
-        warn(f"the file asks for a cost-effectiveness analysis, which is not done; what is maximised is {formula}")
-    elif (len(counted) > 1 and set(counted.values()) == {1}) or (unscaled and set(given.values()) - {1}):
-        warn(f"the file does not weigh all its criteria against each other; what is maximised is {formula}")
-    return {name: given.get(criterion, Fraction(1)) for name, criterion in criteria.items()}
+def _combined(definition: Definition, parents: list[Factor], sizes: Sizes) -> Factor:
+    if (kind := kind_of(definition.potential)) in ARITHMETIC:
+        return factors.pointwise(ARITHMETIC[kind], parents, sizes)
+    return evaluated(text(definition.potential, "Function"), dict(zip(definition.parents, parents, strict=True)), sizes)

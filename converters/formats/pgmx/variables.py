@@ -3,15 +3,20 @@
 import html
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import cast
 
-from converters.formats.common import canvas, drafts, factors
+from converters.formats.common import canvas, decimals, drafts, factors
 from converters.formats.common.drafts import Draft, Kind
 from converters.formats.common.names import NOTE
 from converters.formats.common.positions import position
-from converters.formats.common.xmltext import Element, attribute, child, children, line, required, text
+from converters.formats.common.xmltext import Element, attribute, child, children, descendants, line, required, text
+from converters.transforms.unrolling import bracketed
 from vbsx.models import InputError
 from vbsx.models.errors import listing
-from vbsx.models.nodes import repeated
+from vbsx.models.nodes import Origin, repeated
+from vbsx.models.numbers import fraction
 
 MODEL_NAME, LABEL = "vbsx_name", "vbsx_label"
 """Properties for what the format has no field for."""
@@ -20,9 +25,34 @@ _ROLES: dict[str, Kind] = {"chance": "chance", "decision": "decision", "utility"
 _PLACEHOLDER = re.compile(r"<<(Double click to add/modify comment|Pulse dos veces [^<>]*)>>")
 
 
-def linked_nodes(network: Element) -> dict[str, Draft]:
+@dataclass
+class Variable(Draft):
+    """One with a time slice has an `origin`, and a name like OpenMarkov's: `Age [1]`.
+
+    A `numeric` chance variable gets its states, the values that it can take, from its potential.
+    A utility is multiplied by its `discount`, and is left out of the total unless it `counts`.
+    """
+
+    numeric: bool = False
+    precision: Fraction = Fraction(0)
+    criterion: str = ""
+    discount: Fraction = Fraction(1)
+    counts: bool = True
+
+    @property
+    def valued(self) -> bool:
+        """Whether its potential gives values, and not probabilities."""
+        return self.numeric or self.kind == "utility"
+
+    @property
+    def stem(self) -> str:
+        return self.origin.node if self.origin else self.name
+
+
+def linked_nodes(network: Element) -> dict[str, Variable]:
     """The variables of a <ProbNet>, each with the parents that are drawn. Files repeat links."""
-    nodes = drafts.by_name(map(_variable, children(network, "Variables", "Variable")))
+    listed = list(map(_variable, children(network, "Variables", "Variable")))
+    nodes = cast("dict[str, Variable]", drafts.by_name(listed))
     parents: dict[str, dict[str, None]] = {name: {} for name in nodes}
     for link in children(network, "Links", "Link"):
         tail, head = ends(link, nodes)
@@ -44,7 +74,7 @@ def ends(link: Element, nodes: Mapping[str, Draft]) -> tuple[str, str]:
 
 
 def declared(reference: Element, nodes: Mapping[str, Draft]) -> str:
-    name = required(reference, "name")
+    name, _ = _named(reference)
     if name not in nodes:
         raise InputError(f"the variable {name!r} is not declared", line=line(reference))
     return name
@@ -61,11 +91,34 @@ def variables_of(potential: Element, nodes: Mapping[str, Draft]) -> list[str]:
     return names
 
 
+def mentioned(potential: Element, nodes: Mapping[str, Draft]) -> list[str]:
+    """The variables that the parts of a potential use. An inner tree's own list may be wrong, and is not heeded."""
+    names = []
+    for part in (potential, *descendants(potential, "Potential")):
+        names += [declared(each, nodes) for each in children(part, "TopVariable") + children(part, "TimeVariable")]
+        if not children(part, "TopVariable"):
+            names += variables_of(part, nodes)
+    return names
+
+
 def owner(potential: Element, nodes: Mapping[str, Draft]) -> str:
     names = variables_of(potential, nodes)
     if not names:
         raise InputError("a potential names no variable", line=line(potential))
     return names[0]
+
+
+def number(value: str, element: Element | None) -> Fraction:
+    """A number that stands in an element."""
+    try:
+        return fraction(value)
+    except InputError as error:
+        error.line = None if element is None else line(element)
+        raise
+
+
+def spelled(value: Fraction) -> str:
+    return decimals.decimal(float(value))
 
 
 def properties(element: Element) -> dict[str, str]:
@@ -85,19 +138,30 @@ def comment(element: Element) -> str:
     return "" if _PLACEHOLDER.fullmatch(words) else words
 
 
-def _variable(element: Element) -> Draft:
-    name = required(element, "name")
+def _named(element: Element) -> tuple[str, Origin | None]:
+    name, time = required(element, "name"), attribute(element, "timeSlice")
+    if not time:
+        return name, None
+    if not re.fullmatch("[0-9]{1,9}", time):
+        raise InputError(f"the time slice {time!r} is not a whole number from 0", node=name, line=line(element))
+    return bracketed(name, int(time)), Origin(name, int(time))
+
+
+def _variable(element: Element) -> Variable:
+    name, origin = _named(element)
     with factors.blaming(name, line(element)):
         role, kind = required(element, "role"), attribute(element, "type", "finiteStates")
-        if attribute(element, "timeSlice"):
-            raise InputError("time slices are not supported")
         if role.lower() not in _ROLES:
             raise InputError(f"the role {role!r} is not supported; chance, decision and utility are")
-        node = Draft(_ROLES[role.lower()], name, line(element), description=comment(element))
-        if node.kind != "utility":
-            if kind.lower() not in ("finitestates", "discretized"):
-                raise InputError(f"a {node.kind} variable of type {kind} is not supported; it needs finite states")
+        node = Variable(_ROLES[role.lower()], name, line(element), description=comment(element), origin=origin)
+        if node.kind == "utility":
+            node.criterion = attribute(child(element, "Criterion"), "name")
+        elif kind.lower() in ("finitestates", "discretized"):
             node.states = [_state(state) for state in children(element, "States", "State")]
+        elif (node.kind, kind.lower()) == ("chance", "numeric"):
+            node.numeric, node.states, node.precision = True, [""], number(text(element, "Precision") or "0", element)
+        else:
+            raise InputError(f"a {node.kind} variable of type {kind} is not supported; it needs finite states")
         given = properties(element)
         node.label, node.note = given.get(LABEL, ""), given.get(NOTE, "")
         point = " ".join(attribute(child(element, "Coordinates"), axis) for axis in "xy")

@@ -156,8 +156,8 @@ def combined(after="", joyful=("Fun", "Mood", "Felt")):
         (combined(scales(3, 1), joyful=()), "114.6", "already scaled"),
         (combined(scales(-1, 10)), "1269.9", "already scaled"),
         (combined(scales(-4000, 10)), "900", "already scaled"),
-        (combined(), "12.8", "does not weigh"),
-        (combined(scales(1, 1, "COST_EFFECTIVENESS")), "12.8", "cost-effectiveness"),
+        (combined(), "12.8", None),
+        (combined(scales(1, 1, "COST_EFFECTIVENESS")), "12.8", None),
     ],
     ids=range(6),
 )
@@ -193,7 +193,7 @@ def test_what_is_assumed_or_left_out_is_said(tmp_path, old, new, meu, note):
     ("old", "new", "cause", "node"),
     [
         ("InfluenceDiagram", "DAN", "decision analysis network", None),
-        ("InfluenceDiagram", "MID", "time slices", None),
+        ("InfluenceDiagram", "POMDP", "time slices", None),
         ("InfluenceDiagram", "MarkovNetwork", "MarkovNetwork", None),
         ('name="Sky"', 'name="Sky" timeSlice="0"', "time slices", "Sky"),
         ("finiteStates", "numeric", "type numeric", "Sky"),
