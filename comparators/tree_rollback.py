@@ -91,7 +91,7 @@ def _trace(trace: Trace, tree: DecisionTree, number: int, found: tuple[Any, Any,
     trace.record_unseen([("add", added, added), ("optimise" if weights is None else "multiply", width, 1)])
     if shown:
         over = {name: tuple(tree.branch_name(number, position) for position in range(width))}
-        columns = {"value": worth} if weights is None else {"probability": weights, "value": worth}
+        columns = ({} if weights is None else {"probability": weights}) | {"branch value": worth}
         inputs = tuple(Snapshot(k, over, np.array(v) if width <= SMALL else None) for k, v in columns.items())
-        result = Snapshot("node value", {}, np.array(value), None if choice is None else np.array(choice))
+        result = Snapshot("onward value", {}, np.array(value), None if choice is None else np.array(choice))
         trace.note(Entry(tree.objective if weights is None else "multiply", inputs, over, result))

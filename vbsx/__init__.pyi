@@ -44,6 +44,9 @@ from .models import ValuationSystem as ValuationSystem
 from .models import VbsxError as VbsxError
 from .models import VbsxWarning as VbsxWarning
 from .models.formulas import apply as apply
+from .models.strategy_graph import Decide as Decide
+from .models.strategy_graph import Observe as Observe
+from .models.strategy_graph import StrategyGraph as StrategyGraph
 from .solving.check import Check as Check
 from .solving.results import Answer as Answer
 from .solving.results import Comparison as Comparison

@@ -28,6 +28,13 @@ def test_solve_json_keeps_its_contract(run, fixtures):
         "notes": [],
         "operations": {"add": 11, "multiply": 28, "divide": 0, "compare": 4, "total": 43},
         "local_optimum": False,
+        "strategy": {
+            "nodes": [
+                {"observe": "G", "branches": [{"states": ["g"], "next": 1}, {"states": ["~g"], "next": 2}]},
+                {"decide": "T", "act": "t", "ties": [], "next": None},
+                {"decide": "T", "act": "~t", "ties": [], "next": None},
+            ]
+        },
         "policies": {
             "T": {
                 "acts": ["t", "~t"],
@@ -44,7 +51,7 @@ def test_solve_json_keeps_its_contract(run, fixtures):
 @pytest.mark.parametrize("method", methods.METHODS)
 def test_a_printed_policy_shows_only_what_the_choice_depends_on(method, run, fixtures):
     out = run("solve", fixtures / "diabetes.net", "--method", method).out
-    assert out.endswith("T: t if and only if G = g; otherwise ~t\n")
+    assert out.endswith(":\n  if Glucose in urine is g -> Treat: t\n  if Glucose in urine is ~g -> Treat: ~t\n")
 
 
 def test_a_trees_strategy_comes_in_its_branch_names(run, fixtures):

@@ -12,7 +12,7 @@ from tests.comparators.test_methods import solutions
 from vbsx import Chance, Decision, InfluenceDiagram, Potential, Utility, ValuationSystem
 from vbsx.algebra.outcome import Outcome
 from vbsx.cli import comparing
-from vbsx.views.strategies import solution_lines
+from vbsx.views.outline import outline
 
 AB = ["a", "b"]
 MATCH = [1, 0, 0, 1]
@@ -43,7 +43,7 @@ def test_rules_survive_evidence_that_underflows():
     rare = [Chance(name, AB, table=[1e-170, 1]) for name in "FG"]
     diagram = InfluenceDiagram([*rare, coin("X"), Decision("D", AB, ["X"]), Utility("U", ["X", "D"], MATCH)])
     solution = vbsx.solve(diagram, evidence={"F": "a", "G": "a"})
-    assert solution_lines(solution) == ["D: a if and only if X = a; otherwise b"]
+    assert outline(solution.strategy_graph) == ["if X is a -> D: a", "if X is b -> D: b"]
 
 
 def test_long_products_neither_underflow_nor_overflow():
@@ -93,7 +93,7 @@ def test_a_fixed_decision_keeps_its_acts(run, fixtures):
 def test_a_large_policy_is_printed_by_what_it_depends_on():
     names = [f"X{i}" for i in range(13)]
     diagram = InfluenceDiagram([*map(coin, names), Decision("D", AB, names), Utility("U", ["X7", "D"], MATCH)])
-    assert solution_lines(vbsx.solve(diagram, "rollback")) == ["D: a if and only if X7 = a; otherwise b"]
+    assert outline(vbsx.solve(diagram, "rollback").strategy_graph) == ["if X7 is a -> D: a", "if X7 is b -> D: b"]
 
 
 def test_a_lost_worker_does_not_fail_the_other_files(run, fixtures, monkeypatch):

@@ -11,7 +11,7 @@ from vbsx.models.display import Displayable
 
 OIL = vbsx.read(FIXTURES / "oil.net")
 TREE = vbsx.to_tree(OIL)
-DRAWN = [OIL, vbsx.to_system(OIL), TREE, vbsx.plan(OIL), vbsx.solve(TREE).strategy]
+DRAWN = [OIL, vbsx.to_system(OIL), TREE, vbsx.plan(OIL), vbsx.solve(TREE).strategy, vbsx.solve(OIL).strategy_graph]
 WRITTEN = [
     (vbsx.solve(OIL), "MEU: 22.5"),
     (vbsx.solve(OIL).strategy, "Drill"),

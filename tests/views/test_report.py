@@ -103,7 +103,10 @@ def test_the_diabetes_report_in_a_browser(opened):
     page = opened(fixture("diabetes.net"))
     assert page.inner_text("#meu b") == "9.855"
     assert page.inner_text("#agreement b") == "agree"
-    assert page.inner_text("#strategy li") == "T: t if and only if G = g; otherwise ~t"
+    assert page.locator("#strategy li").all_inner_texts() == [
+        "if Glucose in urine is g -> Treat: t",
+        "if Glucose in urine is ~g -> Treat: ~t",
+    ]
     assert [row.split() for row in page.locator("#methods tbody tr").all_inner_texts()] == [
         ["fusion", "9.855", "11", "28", "0", "4", "43"],
         ["arc-reversal", "9.855", "17", "34", "12", "4", "67"],
@@ -161,7 +164,7 @@ def test_odd_names_stay_text(opened, name):
 
 def test_odd_names_in_a_tree_and_in_evidence(sections):
     for name, shown in ODD_NAMES.items():
-        assert f"{shown} (at the root): go" in sections(odd_tree(name))["strategy"]
+        assert f"{shown}: go" in sections(odd_tree(name))["strategy"]
         assert f"given {shown} = {shown}" in sections(odd_diagram(name), evidence={name: name})["header"]
 
 

@@ -1,7 +1,7 @@
 """The expected utility of each act of the first decision."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
@@ -12,7 +12,7 @@ from comparators.evaluation import expected_utility
 from comparators.tree_rollback import roll_back
 from vbsx.algebra import Algebra, Arithmetic
 from vbsx.algebra.arithmetic import without_underflow
-from vbsx.models import BudgetError, DecisionTree, Strategy, TreeStrategy
+from vbsx.models import BudgetError, DecisionTree, Strategy, TreeStrategy, ordering
 from vbsx.models.evidence import findings_in
 from vbsx.models.problem import Problem
 from vbsx.models.tree import LEAF, DecisionNode
@@ -105,15 +105,23 @@ def _observations(problem: Problem, decision: int, strategy: Strategy) -> dict[s
     return {name: states for name, states in seen.items() if name in heeded}
 
 
-def _heeded(strategy: Strategy, decision: str) -> set[str]:
-    """What a decision's act depends on, through the decisions that are made together with it."""
-    given = strategy[decision].given
-    return set(given).union(*(_heeded(strategy, name) for name in given if name in strategy))
+def _heeded(strategy: Strategy, decision: str) -> list[str]:
+    """A decision after all that its act depends on, through the decisions that are made together with it."""
+    uses: dict[str, Collection[str]] = {}
+    stack = [decision]
+    while stack:
+        if (name := stack.pop()) not in uses:
+            uses[name] = strategy[name].given if name in strategy else ()
+            stack += uses[name]
+    return ordering.topological(uses)
 
 
 def _act(strategy: Strategy, decision: str, observed: Mapping[str, str]) -> str:
-    others = {name: _act(strategy, name, observed) for name in strategy[decision].given if name in strategy}
-    return strategy[decision].act({**observed, **others})
+    known = dict(observed)
+    for name in _heeded(strategy, decision):
+        if name in strategy:
+            known[name] = strategy[name].act(known)
+    return known[decision]
 
 
 def _affordable_runs(solution: Solution) -> float:

@@ -25,14 +25,14 @@ def draw(
 ) -> None:
     """Save a picture as .svg, .png, .pdf or .dot. All but the last need the `draw` extra.
 
-    `kind` is "diagram", "network", "fusion" or "tree"; by default, what the model is. A tree is folded down to
-    `leaves` ends.
+    `kind` is "diagram", "network", "fusion", "tree" or "strategy"; by default, what the model is. A tree is
+    folded down to `leaves` ends.
 
     >>> vbsx.draw(vbsx.read("fixtures/oil.net"), "oil.dot", kind="network")
     """
     image_format = _extension(path, FORMATS)
     kind = kind or default_kind(checked(model))
-    with prepared(model, options, for_utility=kind in ("fusion", "tree")) as (case, _):
+    with prepared(model, options, for_utility=kind in ("fusion", "tree", "strategy")) as (case, _):
         _save(path, image(graph_of(case, kind, leaves), image_format, case.options.budget.seconds))
 
 

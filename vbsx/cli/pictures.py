@@ -22,7 +22,7 @@ from vbsx.views.drawing import KINDS, LEAVES
 )
 @flags("textbook", "sequence", "evidence", *READING, *RUNNING)
 def draw(file: str, target: str, **options: Any) -> None:
-    """Draw a model, its fusion steps or its rolled-back tree as .svg, .png, .pdf or .dot."""
+    """Draw a model, its fusion steps, its rolled-back tree or its strategy as .svg, .png, .pdf or .dot."""
     with opened(file, options) as (model, _):
         vbsx.draw(model, target, **options)
 

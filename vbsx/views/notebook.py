@@ -4,6 +4,7 @@ from comparators.paper import Paper
 from vbsx.fusion.plan import Plan
 from vbsx.models import Model, Strategy, TreeStrategy, VbsxError
 from vbsx.models.errors import collected
+from vbsx.models.strategy_graph import StrategyGraph
 from vbsx.solving.case import Case
 from vbsx.solving.check import Check
 from vbsx.solving.options import Options
@@ -14,10 +15,12 @@ from vbsx.views.drawing.dot import Graph
 from vbsx.views.drawing.fusion import fusion_graph
 from vbsx.views.drawing.images import image
 from vbsx.views.drawing.kinds import default_kind, graph_of
+from vbsx.views.drawing.strategy import strategy_picture
 from vbsx.views.drawing.tree import rolled_back
+from vbsx.views.outline import outline
 from vbsx.views.report.counts import counts_of
 from vbsx.views.report.templates import filled
-from vbsx.views.strategies import solution_lines, strategy_lines
+from vbsx.views.strategies import strategy_lines
 from vbsx.views.terminal import lines, plural
 
 _SECONDS = 5
@@ -51,6 +54,8 @@ def _text(shown: object) -> str:
         return lines([text.describe(shown)])
     if isinstance(shown, Strategy | TreeStrategy):
         return lines(strategy_lines(shown))
+    if isinstance(shown, StrategyGraph):
+        return lines(outline(shown))
     if isinstance(shown, Solution):
         return text.solution_text(shown)
     if isinstance(shown, Comparison):
@@ -63,6 +68,8 @@ def _text(shown: object) -> str:
 def _graph(shown: object) -> Graph | None:
     if isinstance(shown, Plan):
         return fusion_graph(shown)
+    if isinstance(shown, StrategyGraph):
+        return strategy_picture(shown)
     if isinstance(shown, TreeStrategy):
         return rolled_back(shown.tree, shown.choices)
     if isinstance(shown, Model):
@@ -72,7 +79,7 @@ def _graph(shown: object) -> Graph | None:
 
 def _under_table(comparison: Comparison) -> list[str]:
     solution = comparison.solution
-    rest = [*text.caveat(solution), "", *solution_lines(solution)] if solution else []
+    rest = [*text.caveat(solution), "", *outline(solution.strategy_graph)] if solution else []
     return _shortened([*text.verdict(comparison), *(f"Note: {note}" for note in comparison.notes), *rest])
 
 

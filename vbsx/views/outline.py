@@ -12,7 +12,7 @@ from typing import NamedTuple
 from vbsx.models.strategy_graph import CUT, Decide, Observe, StrategyGraph, inner
 from vbsx.views.terminal import plural
 
-MOST_LINES = 120
+MOST_LINES = 90
 NO_DECISION = "no decision is to be made"
 _WIDTH, _REPEATED, _MOST_STATES = 100, 3, 12
 _INDENT = "  "

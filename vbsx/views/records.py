@@ -15,6 +15,7 @@ from vbsx.models.numbers import spell
 from vbsx.solving.check import Check
 from vbsx.solving.policies import LISTABLE, Rule, readable
 from vbsx.solving.results import Answer, Comparison, Skipped, Solution, Value
+from vbsx.views.strategies import graph_record
 from vbsx.views.symbols import parameter_values
 from vbsx.views.terminal import COUNT_HEADINGS, plural
 from vbsx.views.text import status
@@ -31,7 +32,11 @@ def solution_record(solution: Solution, policies: bool = True) -> Record:
     record = {**_answer(solution), "method": solution.method, "objective": solution.objective}
     record |= {"criteria": {name: _float(total) for name, total in solution.criteria.items()}, "notes": solution.notes}
     del record["seconds"]  # so that the same input gives the same output
-    return record | ({"policies": _policies(solution)} if policies else {})
+    if not policies:
+        return record
+    graph = solution.strategy_graph
+    record["notes"] = [*solution.notes, *filter(None, [graph.note])]
+    return record | {"strategy": graph_record(graph), "policies": _policies(solution)}
 
 
 def comparison_record(comparison: Comparison) -> Record:

@@ -1,73 +1,48 @@
-"""A strategy in the model's own words."""
+"""A strategy in the model's own words, and as JSON."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 from vbsx.models import Policy, Strategy, TreeStrategy
-from vbsx.models.problem import Problem
-from vbsx.models.tree import path_text
+from vbsx.models.strategy_graph import Decide, StrategyGraph
+from vbsx.solving.graph.trees import tree_steps
 from vbsx.solving.policies import Rule, readable
-from vbsx.solving.results import Solution
+from vbsx.views.outline import NO_DECISION, alternatives, outline
 from vbsx.views.terminal import plural
 
 MOST_RULES = 40
 MOST_DECISIONS = 60
 
 
-def solution_lines(solution: Solution) -> list[str]:
-    strategy = solution.strategy
-    return strategy_lines(strategy, None if isinstance(strategy, TreeStrategy) else solution.case.problem)
+def graph_record(graph: StrategyGraph) -> dict[str, Any] | None:
+    if not graph.complete:
+        return None
+    return {
+        "nodes": [
+            {"decide": node.decision, "act": node.act, "ties": node.ties, "next": node.next}
+            if isinstance(node, Decide)
+            else {"observe": node.variable, "branches": [branch._asdict() for branch in node.branches]}
+            for node in graph.nodes
+        ]
+    }
 
 
-def strategy_lines(strategy: Strategy | TreeStrategy, problem: Problem | None = None) -> list[str]:
-    """Given the problem, histories that cannot occur are left out."""
+def strategy_lines(strategy: Strategy | TreeStrategy) -> list[str]:
+    """A strategy apart from its solution. Policies do not know which histories can occur, so all are listed."""
     if isinstance(strategy, TreeStrategy):
-        reached = [node for node in strategy.reached() if node in strategy.choices]
-        shown = [_tree_line(strategy, node) for node in reached[:MOST_DECISIONS]]
-        left = len(reached) - MOST_DECISIONS
-    else:
-        policies = islice(readable(problem, strategy), MOST_DECISIONS)
-        shown = [line for policy, rules in policies for line in _policy_lines(policy, rules)]
-        left = len(strategy) - MOST_DECISIONS
-    if left > 0:
-        shown.append(f"... and {plural(left, 'more decision')}; --json has them all")
-    return shown or ["no decision is to be made"]
-
-
-def _tree_line(strategy: TreeStrategy, node: int) -> str:
-    tree = strategy.tree
-    name, act = tree.nodes[node].name, tree.branch_name(node, strategy.choices[node])
-    place = f"after {path_text(tree.path(node)).removeprefix('root > ')}" if node else "at the root"
-    return f"{name} ({place}): {act}" if name else f"{place}: {act}"
+        return outline(StrategyGraph(tree_steps(strategy, {})))
+    shown = [line for each in islice(readable(None, strategy), MOST_DECISIONS) for line in _policy_lines(*each)]
+    if len(strategy) > MOST_DECISIONS:
+        shown.append(f"... and {plural(len(strategy) - MOST_DECISIONS, 'more decision')}")
+    return shown or [NO_DECISION]
 
 
 def _policy_lines(policy: Policy, rules: list[Rule] | None) -> Iterator[str]:
-    name = policy.decision
     if rules is None or len(rules) > MOST_RULES:
-        size = f"{plural(policy.choices.size, 'case')} on {plural(len(policy.given), 'variable')}"
-        yield f"{name}: a table of {size} ({_some(list(policy.given))})"
+        size = plural(policy.choices.size, "case")
+        yield f"{policy.decision}: a table of {size} on {alternatives(list(policy.given), 'and')}"
         return
-    if len(rules) < 2:
-        yield f"{name}: {rules[0].act if rules else policy.acts[0]}"
-        return
-    uses = Counter(rule.act for rule in rules)
-    if len(uses) == 2 and min(uses.values()) == 1:
-        single, other = sorted(uses, key=lambda act: (uses[act], policy.acts.index(act)))
-        rule = next(rule for rule in rules if rule.act == single)
-        yield f"{name}: {single} if and only if {_condition(rule)}; otherwise {other}"
-        return
-    yield f"{name}:"
-    for rule in rules:
-        yield f"  if {_condition(rule)}: {rule.act}"
-
-
-def _some(names: Sequence[str], most: int = 12) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
-
-
-def _condition(rule: Rule) -> str:
-    return " and ".join(
-        f"{name} = {states[0]}" if len(states) == 1 else f"{name} is one of {{{_some(states)}}}"
-        for name, states in rule.when.items()
-    )
+    for when, act in rules:
+        condition = " and ".join(f"{name} is {alternatives(states)}" for name, states in when.items())
+        yield f"if {condition} -> {policy.decision}: {act}" if when else f"{policy.decision}: {act}"

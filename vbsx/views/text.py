@@ -8,7 +8,7 @@ from vbsx.models import DecisionTree, InfluenceDiagram, Model
 from vbsx.solving.check import Check
 from vbsx.solving.objective import objective_text
 from vbsx.solving.results import Answer, Comparison, Skipped, Solution, Value
-from vbsx.views.strategies import solution_lines
+from vbsx.views.outline import outline
 from vbsx.views.symbols import objective_lines, symbol_lines
 from vbsx.views.terminal import COUNT_HEADINGS, counts, exact_number, lines, number, paragraph, plural, table
 from vbsx.views.traces import trace_lines
@@ -178,7 +178,7 @@ def status(comparison: Comparison) -> str:
 
 def _strategy(solution: Solution) -> list[str]:
     heading = "Strategy found:" if solution.local_optimum else "Optimal strategy:"
-    return ["", heading, *(f"  {line}" for line in solution_lines(solution))]
+    return ["", heading, *(f"  {line}" for line in outline(solution.strategy_graph))]
 
 
 def _skips(results: Mapping[str, object]) -> list[str]:

@@ -3,12 +3,13 @@
 from vbsx.models import DecisionTree, InfluenceDiagram, Model
 from vbsx.models.nodes import require_choice
 from vbsx.solving.case import Case
-from vbsx.solving.methods import fusion_plan
+from vbsx.solving.methods import fusion_plan, solve
 from vbsx.views.drawing import KINDS, LEAVES
 from vbsx.views.drawing.diagram import diagram_graph
 from vbsx.views.drawing.dot import Graph
 from vbsx.views.drawing.fusion import fusion_graph
 from vbsx.views.drawing.network import network_graph
+from vbsx.views.drawing.strategy import strategy_picture
 from vbsx.views.drawing.tree import tree_graph
 
 
@@ -22,6 +23,8 @@ def graph_of(case: Case, kind: str, leaves: int = LEAVES) -> Graph:
     require_choice("kind", kind, KINDS)
     if kind == "fusion":
         return fusion_graph(fusion_plan(case))
+    if kind == "strategy":
+        return strategy_picture(solve(case).strategy_graph)
     if kind == "tree":
         return tree_graph(case, leaves)
     return diagram_graph(case) if kind == "diagram" else network_graph(case)

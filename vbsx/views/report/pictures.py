@@ -6,6 +6,7 @@ from typing import NamedTuple
 from vbsx.fusion.plan import Plan
 from vbsx.models import TreeStrategy, VbsxError
 from vbsx.models.errors import collected
+from vbsx.models.strategy_graph import Observe
 from vbsx.solving.case import Case
 from vbsx.solving.results import Solution
 from vbsx.views.drawing import fusion, tree
@@ -13,10 +14,11 @@ from vbsx.views.drawing.diagram import size_of
 from vbsx.views.drawing.dot import Graph
 from vbsx.views.drawing.images import Inline, inline
 from vbsx.views.drawing.kinds import default_kind, graph_of
+from vbsx.views.drawing.strategy import strategy_picture
 
 _SECONDS = 20
 _LEAVES, _LEVELS = 32, 4
-_SMALL_DIAGRAM, _SMALL_TREE = 20, 500
+_SMALL_DIAGRAM, _SMALL_TREE, _SMALL_STRATEGY = 20, 500, 30
 _ABOUT = {
     "diagram": (
         "Influence diagram",
@@ -47,6 +49,15 @@ def model_figures(case: Case, solution: Solution | None) -> list[Figure]:
         return figures
     others = [*([_graph(case, "network")] if kind == "diagram" else []), _tree(case, solution)]
     return figures + [each for each in others if each.image]
+
+
+def strategy_figure(solution: Solution) -> Figure | None:
+    """Only where a picture says more than the outline: the strategy branches, and fits a page."""
+    graph = solution.strategy_graph
+    if len(graph.nodes) > _SMALL_STRATEGY or not any(isinstance(node, Observe) for node in graph.nodes):
+        return None
+    figure = _figure("The strategy as a graph", lambda: strategy_picture(graph), solution.case)
+    return figure if figure.image else None
 
 
 def fusion_figures(plan: Plan, case: Case) -> tuple[list[Figure], list[str]]:

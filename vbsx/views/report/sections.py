@@ -15,11 +15,11 @@ from vbsx.solving.results import Comparison, Skipped, Solution
 from vbsx.views import text
 from vbsx.views.drawing.diagram import evidence_in
 from vbsx.views.drawing.figures import brief
+from vbsx.views.outline import outline
 from vbsx.views.report import pictures
 from vbsx.views.report.counts import counts_of, value_text
 from vbsx.views.report.risk_chart import risk_chart
 from vbsx.views.report.templates import filled
-from vbsx.views.strategies import solution_lines
 from vbsx.views.terminal import counts as count_texts
 
 _MOST_STEPS, _MOST_VARIABLES, _MOST_ACTS = 200, 200, 30
@@ -70,7 +70,8 @@ def page(case: Case, comparison: Comparison, title: str = "") -> str:
         solution=solution,
         headline=solution and (text.value_name(solution), value_text(solution)),
         caveat=" ".join(text.caveat(solution)) if solution else "",
-        strategy=solution_lines(solution) if solution else [],
+        strategy=outline(solution.strategy_graph) if solution else [],
+        strategy_figure=solution and pictures.strategy_figure(solution),
         of_tree=solution is not None and isinstance(solution.strategy, TreeStrategy),
         acts=acts,
         no_acts=no_acts,
