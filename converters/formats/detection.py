@@ -15,7 +15,6 @@ JSON = r'\[|\{\s*(?:["}]|$)'
 _XML_ROOT = re.compile(r"(?:[^<]++|<!--.*?-->|<!-(?!-).*?->|<[?!](?!-))*+<(?:[\w.-]+:)?([\w.-]+)", re.DOTALL)
 _COMMENTS = re.compile(r"(?:\s++|(?:%|#|//)[^\n]*+|/\*.*?\*/)*+", re.DOTALL)
 _FOREIGN = {
-    r"bnet\s": "a Netica file; export it as Hugin .net or GeNIe .xdsl",
     r"net\s+\w+\s*\{": "a GeNIe 1 .dsl file; save it as .xdsl",
     r"\*(?:vertices|network)\b": "a Pajek graph, which has no probabilities",
     r"version https://git-lfs": "a Git LFS pointer; fetch the real file with `git lfs pull`",
@@ -30,6 +29,7 @@ _PROGRAMS = {
     (".pomdp", ".mdp"): ("Cassandra's POMDP solver", _STAGES),
     (".pomdpx",): ("the POMDP solver APPL", _STAGES),
     (".hkb",): ("Hugin", "open it there and save it as .net"),
+    (".neta",): ("Netica", "open it there and save it as .dne"),
     (".xbl",): ("BayesiaLab", _REBUILD),
     (".cmp", ".cmpx"): ("AgenaRisk", _REBUILD),
     (".ana",): ("Analytica", _REBUILD),

@@ -53,6 +53,7 @@ _ELVIRA_KEY = r"\b(?:default\s++node\s++states|kind-of-node|finite-states|relati
 _ELVIRA = (
     rf"""(?:idiagram|id-with-svnodes|dan|uid)\b\s*+(?:"[^"]*+"|[^\s{{:]*+)[^{{:]*+\{{|bnet\b(?=[\s\S]*{_ELVIRA_KEY})"""
 )
+_NETICA = r"bnet\s|define\s+node\s|/#"
 _TREE_KEY = r"""(?im)^[ \t]*+["']?(?:type|payoff|variables)["']?[ \t]*:"""
 
 FORMATS = {
@@ -71,6 +72,7 @@ FORMATS = {
             holds=(Parameter, Criterion),
         ),
         Format("uai", "UAI", (".uai",), "diagram", Marks(opening=_UAI), forgets=True),
+        Format("netica", "Netica", (".dne", ".dnet"), "diagram", Marks(opening=_NETICA, key=r"~->\[DNET")),
         Format("elvira", "Elvira", (".elv",), "diagram", Marks(opening=_ELVIRA, key=_ELVIRA_KEY), writable=False),
         Format("bif", "BIF", (".bif",), "diagram", Marks(opening=r"network\b[^:{\n]*+\s*\{"), writable=False),
         # Before SilverDecisions, whose extension ends this one.

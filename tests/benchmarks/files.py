@@ -14,7 +14,7 @@ import vbsx
 from vbsx.models import Chance, Decision, InfluenceDiagram, Utility
 from vbsx.models.errors import collected
 
-EXTENSIONS = (".net", ".bifxml", ".xdsl", ".pgmx", ".uai", ".vbs.json")
+EXTENSIONS = (".net", ".bifxml", ".xdsl", ".pgmx", ".uai", ".dne", ".vbs.json")
 
 
 def chance(rng, name, states, parents, rows):

@@ -29,6 +29,7 @@ _BINARY_KINDS = {
     b"\x1f\x8b": "a gzip archive; unpack it first",
     b"PK\x03\x04": "a zip archive or an office document",
     b"\xd0\xcf\x11\xe0": "an office document",
+    b"// ~->[NETA": "a binary Netica file; open it in Netica and save it as .dne",
     b"%PDF-": "a PDF document",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",

@@ -12,7 +12,7 @@ from vbsx.models import InputError
 from vbsx.models.errors import collected
 
 FIXTURES = Path(__file__).parents[3] / "fixtures"
-EXTENSIONS = [".net", ".bifxml", ".xdsl", ".pgmx", ".uai", ".vbs.json"]
+EXTENSIONS = [".net", ".bifxml", ".xdsl", ".pgmx", ".uai", ".dne", ".vbs.json"]
 
 
 def fixture(name):

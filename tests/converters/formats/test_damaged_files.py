@@ -111,7 +111,7 @@ def test_the_case_of_tags_and_attributes_changes_nothing(tmp_path, extension):
     assert read_noting(path) == (clean, [])
 
 
-@pytest.mark.parametrize("extension", EXTENSIONS[:-1])
+@pytest.mark.parametrize("extension", [each for each in EXTENSIONS if each not in (".dne", ".vbs.json")])
 def test_a_decimal_comma_is_named(tmp_path, extension):
     path = sample(tmp_path, extension)
     error = refusal(saved(path, path.read_text().replace("0.5 0.3 0.2", "0,5 0,3 0,2")))

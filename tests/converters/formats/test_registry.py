@@ -49,7 +49,7 @@ def test_the_content_tells_the_format(text, name):
     ("name", "text", "said"),
     [
         ("a.net", "*Vertices 3", "Pajek"),
-        ("a.net", "// ~->[DNET-1]->~\nbnet A {", "Netica"),
+        ("a.net", "// ~->[NETA=1]->~\nbnet A {", "Netica"),
         ("a.net", "version https://git-lfs.github.com/spec/v1", "Git LFS"),
         ("a.net", "<!DOCTYPE html><html>", "web page"),
         ("a.net", "nett { }", "line 1, column 1: expected"),
@@ -97,7 +97,7 @@ def test_the_target_comes_from_the_option_or_the_extension(name, to, chosen):
     ("name", "to", "said"),
     [
         ("a.txt", None, "the extension names no format"),
-        ("a.net", "netica", "there is no format 'netica'"),
+        ("a.net", "treeage", "there is no format 'treeage'"),
         ("a.amua", None, "read but not written"),
         ("a.pvo", "uai", "several files"),
         ("missing/a.net", None, "its folder does not exist"),

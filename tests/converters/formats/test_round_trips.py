@@ -129,7 +129,7 @@ def test_limited_recall_comes_back(tmp_path, extension):
     diagram = replace(fixture("launch"), recall="limited")
     back, notes = round_trip(diagram, tmp_path / f"a{extension}")
     assert (back.recall, [len(each.parents) for each in back.decisions]) == ("limited", [1, 1])
-    assert any("recall" in note for note in notes) == (extension in (".xdsl", ".uai"))
+    assert any("recall" in note for note in notes) == (extension in (".xdsl", ".uai", ".dne"))
 
 
 def test_every_solvable_corpus_diagram(tmp_path, extension, corpus):
