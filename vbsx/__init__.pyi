@@ -1,4 +1,5 @@
 from .algebra import Operations as Operations
+from .analysis.information import Information as Information
 from .api.batch import compare_files as compare_files
 from .api.files import from_pgmpy as from_pgmpy
 from .api.files import from_pyagrum as from_pyagrum
@@ -9,6 +10,7 @@ from .api.files import to_pyagrum as to_pyagrum
 from .api.files import to_system as to_system
 from .api.files import to_tree as to_tree
 from .api.files import write as write
+from .api.information import information as information
 from .api.pictures import draw as draw
 from .api.pictures import plot as plot
 from .api.pictures import report as report

@@ -39,9 +39,7 @@ def draw(
 def plot(result: object, path: FilePath) -> None:
     """Save the chart of an analysis as .svg. It needs no extra.
 
-    >>> vbsx.plot(vbsx.read("fixtures/oil.net"), "oil.svg")  # doctest: +IGNORE_EXCEPTION_DETAIL
-    Traceback (most recent call last):
-    InputError: InfluenceDiagram has no chart
+    >>> vbsx.plot(vbsx.information(vbsx.read("fixtures/oil.net")), "oil.svg")
     """
     from vbsx.views.charted import chart_of
 

@@ -13,6 +13,7 @@ from vbsx.cli import comparing as compare_command
 from vbsx.cli import pictures
 from vbsx.cli.console import say, show
 from vbsx.cli.flags import PLANNING, READING, RUNNING, flags
+from vbsx.cli.information import information
 from vbsx.cli.opening import opened
 from vbsx.solving.case import restated
 from vbsx.solving.methods import fusion_plan
@@ -30,6 +31,7 @@ def commands() -> None:
 
 
 commands.add_command(compare_command.compare)
+commands.add_command(information)
 commands.add_command(pictures.draw)
 commands.add_command(pictures.report)
 

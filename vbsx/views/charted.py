@@ -7,8 +7,10 @@ notebook. The report shows a chart with the macro `charted`.
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from vbsx.analysis.information import Information
 from vbsx.models import InputError
 from vbsx.views.charts import Chart
+from vbsx.views.information import information_chart, information_text
 
 
 class Views(NamedTuple):
@@ -16,7 +18,9 @@ class Views(NamedTuple):
     chart: Callable[[Any], Chart]
 
 
-CHARTED: dict[type, Views] = {}
+CHARTED: dict[type, Views] = {
+    Information: Views(information_text, information_chart),
+}
 
 
 def chart_of(result: object) -> Chart:

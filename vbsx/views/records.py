@@ -30,7 +30,10 @@ def dumps(record: Record) -> str:
 
 def solution_record(solution: Solution, policies: bool = True) -> Record:
     record = {**_answer(solution), "method": solution.method, "objective": solution.objective}
-    record |= {"criteria": {name: _float(total) for name, total in solution.criteria.items()}, "notes": solution.notes}
+    record |= {
+        "criteria": {name: as_float(total) for name, total in solution.criteria.items()},
+        "notes": solution.notes,
+    }
     del record["seconds"]  # so that the same input gives the same output
     if not policies:
         return record
@@ -75,7 +78,11 @@ def marginals_record(marginals: Mapping[str, Mapping[str, Value]], exact: bool) 
 def paper_record(paper: Paper) -> Record:
     return {
         key: {
-            "meu": {**_number("measured", problem.meu), "published": problem.published_meu, "note": problem.meu_note},
+            "meu": {
+                **number_record("measured", problem.meu),
+                "published": problem.published_meu,
+                "note": problem.meu_note,
+            },
             **{
                 method: {"measured": each.measured.as_dict(), "published": each.published.as_dict(), "note": each.note}
                 for method, each in problem.figures.items()
@@ -119,7 +126,7 @@ def comparisons_csv(comparisons: Sequence[Comparison]) -> str:
             if isinstance(result, Skipped):
                 writer.writerow({**common, "method": method, "note": _inert(result.skipped)})
                 continue
-            figures = {"meu": _float(result.meu), "seconds": round(result.seconds, 6)}
+            figures = {"meu": as_float(result.meu), "seconds": round(result.seconds, 6)}
             note = "local optimum" if result.local_optimum else ""
             counts = result.operations.as_dict() if result.operations else {}
             writer.writerow({**common, "method": method, **figures, **counts, "note": note})
@@ -132,26 +139,26 @@ def _inert(text: str) -> str:
 
 
 def _answer(answer: Answer) -> Record:
-    record = _number("meu", answer.meu)
+    record = number_record("meu", answer.meu)
     if answer.operations:
         record["operations"] = answer.operations.as_dict()
     record |= {"seconds": answer.seconds, "local_optimum": answer.local_optimum}
     if answer.local_optimum:
         record["lower_bound" if answer.minimised else "upper_bound"] = (
-            None if answer.bound is None else _float(answer.bound)
+            None if answer.bound is None else as_float(answer.bound)
         )
     if answer.evaluated is not None:
-        record["evaluated"] = _float(answer.evaluated)
+        record["evaluated"] = as_float(answer.evaluated)
     if isinstance(answer, Solution) and answer.case.options.trace:
         record["trace"] = list(map(_step, answer.trace))
     return record
 
 
-def _number(key: str, value: Value) -> Record:
-    return {key: _float(value), f"{key}_exact": spell(value)} if isinstance(value, Fraction) else {key: value}
+def number_record(key: str, value: Value) -> Record:
+    return {key: as_float(value), f"{key}_exact": spell(value)} if isinstance(value, Fraction) else {key: value}
 
 
-def _float(value: Value) -> float:
+def as_float(value: Value) -> float:
     try:
         return float(value)
     except OverflowError:

@@ -37,7 +37,7 @@ def strategy_graph(
         if isinstance(strategy, TreeStrategy):
             graph = StrategyGraph(tree_steps(strategy, best_branches(strategy.tree, case) if ties else {}))
         else:
-            graph = replace(_of_policies(case, strategy, ties, operations), labels=_labels(case))
+            graph = replace(_of_policies(case, strategy, ties, operations), labels=labels_of(case))
     if graph.complete and len(graph.nodes) <= MOST_NODES:
         return graph
     return replace(graph, nodes=beginning(graph.nodes, _FIRST_NODES), complete=False, note=_TOO_LARGE)
@@ -86,7 +86,7 @@ def _first(case: Case, network: BayesNet, policies: Mapping[int, Table], work: f
     return ()
 
 
-def _labels(case: Case) -> dict[str, str]:
+def labels_of(case: Case) -> dict[str, str]:
     """A label that two variables would share keeps the name beside it."""
     model = case.model
     if isinstance(model, DecisionTree):
