@@ -9,7 +9,7 @@ again. Terms are brought to a common weight only when they have to be added, so 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from vbsx.fusion.network import Network
+from vbsx.fusion.fuse import Network
 from vbsx.fusion.plan import Valuation
 from vbsx.models.problem import Factor, Problem
 

@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 
-from vbsx.fusion.network import Network
+from vbsx.fusion.fuse import Network
 
 Heuristic = Callable[[Network, int, set[int]], float]
 """Given the network, a variable and the frame that deleting it would work on."""

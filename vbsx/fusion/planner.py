@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from vbsx.fusion import orders
 from vbsx.fusion.additive import AdditiveNetwork
-from vbsx.fusion.network import Network
+from vbsx.fusion.fuse import Network
 from vbsx.fusion.plan import Plan
 from vbsx.fusion.sequence import legal_order
 from vbsx.models import relevance
