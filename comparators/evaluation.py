@@ -94,7 +94,7 @@ def _needed(network: BayesNet, policies: Mapping[int, Table], case: Iterable[int
 
 
 def _order(
-    problem: Problem, policies: Mapping[int, Table], variables: set[int], pool: Pool, hint: Sequence[int]
+    problem: Problem, policies: Mapping[int, Table], variables: set[int], pool: Pool[Table], hint: Sequence[int]
 ) -> Iterator[int]:
     """Any order will do in which a decision goes before all that its policy depends on."""
     position = {variable: index for index, variable in enumerate(hint)}

@@ -22,7 +22,7 @@ def test_table_operations_stop_at_the_deadline_on_any_thread():
         algebra = Algebra([2])
         with deadline(0.1):
             while True:
-                algebra.add(algebra.uniform(0), algebra.uniform(0))
+                algebra.add(algebra.constant(1), algebra.constant(1))
 
     with ThreadPoolExecutor(1) as pool, pytest.raises(vbsx.BudgetError, match=r"ran out of time; the budget is 0\.1 s"):
         pool.submit(work).result()

@@ -4,13 +4,15 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from vbsx.models.errors import InputError
 from vbsx.models.numbers import Array, Numbers
 from vbsx.models.problem import Problem
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ def inexact_for(problem: Problem) -> Arithmetic:
     return FLOAT if digits < _SAFE_DIGITS else WIDE
 
 
-def without_underflow(attempt: Callable[[Arithmetic], tuple[Any, Any]], arithmetic: Arithmetic) -> Any:
+def without_underflow(attempt: Callable[[Arithmetic], tuple[T, Any]], arithmetic: Arithmetic) -> T:
     """The result of an attempt that also returns the probability of the evidence, or None if there is none."""
     with np.errstate(all="ignore"):
         result, mass = attempt(arithmetic)

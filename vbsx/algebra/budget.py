@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from vbsx.algebra.arithmetic import Arithmetic
+from vbsx.algebra.arithmetic import FLOAT, Arithmetic
 from vbsx.algebra.tables import Algebra
 from vbsx.models.errors import BudgetError, InputError
 
@@ -41,8 +41,9 @@ class Budget:
                 f"needs {size_text(size)} of memory to {step}; the budget is {size_text(self.bytes)} (--max-memory)"
             )
 
-    def require_time(self, operations: int, arithmetic: Arithmetic, speedup: float = 1) -> None:
-        rate = int(arithmetic.operations_per_second * speedup)
+    def require_time(self, operations: int, arithmetic: Arithmetic, sliced: bool = False) -> None:
+        """Floats go eight times as fast in fusion's slices, which stay in the cache."""
+        rate = int(arithmetic.operations_per_second * (8 if sliced and arithmetic is FLOAT else 1))
         if operations > self.seconds * rate:
             raise BudgetError(
                 f"needs {magnitude(operations)} operations, about {magnitude(operations // rate + 1)} s; "

@@ -12,3 +12,4 @@ class Outcome(NamedTuple):
     value: Table
     solutions: Solutions
     mass: Table | None = None
+    marginals: tuple[Table, ...] = ()

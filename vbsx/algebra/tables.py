@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -90,10 +89,6 @@ class Algebra:
 
     def constant(self, value: int) -> Table:
         return self.load(Factor(str(value), (), Numbers(np.array(float(value)))))
-
-    def uniform(self, variable: int) -> Table:
-        size = self.sizes[variable]
-        return self.load(Factor("uniform", (variable,) if size > 1 else (), Numbers.constant(Fraction(1, size), size)))
 
     def indicator(self, decision: int, given: tuple[int, ...], choices: Any) -> Table:
         """A policy as a conditional distribution: 1 on the act that it chooses."""

@@ -5,17 +5,20 @@ multiplies their weights and adds (or multiplies) their utilities. Deleting a va
 coincide. Impossible configurations have no row, so what a strategy rules out costs nothing.
 """
 
-from collections.abc import Iterable, Mapping
-from functools import reduce
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from vbsx.algebra import COUNT, Algebra, Budget, Table
-from vbsx.algebra.pool import Pool
+from vbsx.algebra import Algebra, Budget, Table
+from vbsx.fusion.execute import execute
+from vbsx.fusion.fuse import Network
+from vbsx.fusion.orders import Attempt, greedy, smallest_frame
+from vbsx.fusion.queries import as_product
+from vbsx.fusion.schedule import Block
 from vbsx.models import BudgetError
 from vbsx.models.numbers import Array
-from vbsx.models.problem import Problem, Scope
+from vbsx.models.problem import Factor, Problem, Scope
 from vbsx.models.relevance import ancestors
 
 MOST_ROWS = 2_000_000
@@ -31,20 +34,11 @@ class _Rows(NamedTuple):
 
 def distribution(problem: Problem, policies: Mapping[int, Table], budget: Budget) -> tuple[Array, Array]:
     """Utilities, and weights in proportion to their probabilities. Raises `BudgetError` on too many rows."""
-    rows = _Relations(problem, budget)
-    needed = needed_variables(problem, policies)
-    valuations = [rows.policy(decision, policy) for decision, policy in policies.items() if decision in needed]
-    valuations += [
-        rows.potential(each.scope, each.numbers.floats)
-        for each in problem.potentials
-        if not problem.causal or each.head in needed
-    ]
-    valuations += [rows.utility(each.scope, each.numbers.floats) for each in problem.utilities]
-    pool = Pool(Algebra(problem.sizes, COUNT), map(_table, valuations))
-    for variable in pool.cheapest_first(list(pool.bearing)):
-        pool.put(_table(rows.fused(pool.take(variable), variable)))
-    result = rows.fused(pool.tables, None)
-    return result.utilities, result.weights
+    joint, variables = as_product(problem, policies)
+    plan = greedy(Network(joint, joint.potentials), variables, Attempt(smallest_frame), {})
+    blocks = [Block([each], each.variables, each.frame) for each in plan.work]  # rows are not sliced
+    rows: _Rows = execute(plan, blocks, _Relations(problem, budget), policies).value.values
+    return rows.utilities, rows.weights
 
 
 def needed_variables(problem: Problem, policies: Mapping[int, Table]) -> set[int]:
@@ -55,35 +49,42 @@ def needed_variables(problem: Problem, policies: Mapping[int, Table]) -> set[int
     return ancestors(parents, [*problem.findings, *(each for utility in problem.utilities for each in utility.scope)])
 
 
-class _Relations:
-    """Makes and combines valuations, and counts their rows against the limits."""
+class _Relations(Algebra):
+    """The algebra of such valuations, for fusion's executor. It counts their rows against the limits."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
-        self.sizes, self.product, self.budget = problem.sizes, problem.product, budget
-        self.work = 0
+        super().__init__(problem.sizes)
+        self.product, self.budget, self.work = problem.product, budget, 0
+        self.utilities = set(map(id, problem.utilities))
 
-    def utility(self, scope: Scope, cells: Array) -> _Rows:
-        self._admit(len(cells), len(scope))
-        return _Rows(self._states(scope, np.arange(len(cells))), cells, np.ones(len(cells)))
+    def load(self, factor: Factor) -> Table:
+        cells = factor.numbers.floats
+        if id(factor) in self.utilities:
+            return _table(self._rows(factor.scope, np.broadcast_to(1.0, len(cells)))._replace(utilities=cells))
+        return _table(self._rows(factor.scope, cells))
 
-    def potential(self, scope: Scope, cells: Array) -> _Rows:
-        self._admit(int(np.count_nonzero(cells)), len(scope))
-        possible = np.flatnonzero(cells)
-        return _Rows(self._states(scope, possible), np.full(len(possible), float(self.product)), cells[possible])
+    def indicator(self, decision: int, given: Scope, choices: Array) -> Table:
+        rows = self._rows(given, np.broadcast_to(1.0, choices.size))
+        return _table(rows._replace(states={**rows.states, decision: choices.reshape(-1)}))
 
-    def policy(self, decision: int, policy: Table) -> _Rows:
-        rows = self.potential(policy.variables, np.broadcast_to(1.0, policy.cells))
-        return rows._replace(states={**rows.states, decision: policy.values.reshape(-1)})
+    def multiply(self, left: Table, right: Table, over: Sequence[int] = ()) -> Table:
+        return self.sum(_table(self._combined(left.values, right.values)), over)
 
-    def fused(self, tables: Iterable[Table], variable: int | None) -> _Rows:
-        """The combination of some valuations, smallest first, with a variable summed out."""
-        parts: list[_Rows] = [table.values for table in sorted(tables, key=lambda table: table.cells)]
-        rows = reduce(self._combined, parts, self.potential((), np.ones(1)))
-        return self._merged(rows._replace(states={v: each for v, each in rows.states.items() if v != variable}))
+    def sum(self, table: Table, over: Sequence[int]) -> Table:
+        states = {variable: column for variable, column in table.values.states.items() if variable not in over}
+        return _table(self._merged(table.values._replace(states=states)))
+
+    def _rows(self, scope: Scope, weights: Array) -> _Rows:
+        """A row for each cell that has a weight, with the utility that changes nothing."""
+        self._admit(int(np.count_nonzero(weights)), len(scope))
+        cells = possible = np.flatnonzero(weights)
+        states = {}
+        for variable in reversed(scope):
+            cells, column = np.divmod(cells, self.sizes[variable])
+            states[variable] = column.astype(np.min_scalar_type(self.sizes[variable]))
+        return _Rows(states, np.full(len(possible), float(self.product)), weights[possible])
 
     def _combined(self, left: _Rows, right: _Rows) -> _Rows:
-        # With no variable of its own on one side, rows that differ only in utility would pair up again and again.
-        left = self._merged(left) if right.states.keys() <= left.states.keys() else left
         split = len(left.weights)
         shared = {v: np.concatenate([each, right.states[v]]) for v, each in left.states.items() if v in right.states}
         keys = self._keys(shared, split + len(right.weights))
@@ -115,13 +116,6 @@ class _Relations:
             if bound > 2**32:
                 keys, bound = np.unique(keys, return_inverse=True)[1], count
         return keys
-
-    def _states(self, scope: Scope, cells: Array) -> dict[int, Array]:
-        states = {}
-        for variable in reversed(scope):
-            cells, column = np.divmod(cells, self.sizes[variable])
-            states[variable] = column.astype(np.min_scalar_type(self.sizes[variable]))
-        return states
 
     def _admit(self, rows: int, columns: int) -> None:
         self.work += rows

@@ -25,17 +25,17 @@ class Term(NamedTuple):
 
 
 class AdditiveNetwork(Network):
-    """`eagerness` is the factor by which a term's frame may grow for it to share a deletion with another term."""
+    """`max_growth` is the factor by which a term's frame may grow for it to share a deletion with another term."""
 
-    def __init__(self, problem: Problem, potentials: Sequence[Factor], latest: Sequence[int], eagerness: float) -> None:
-        self._latest, self._eagerness = latest, eagerness
+    def __init__(self, problem: Problem, potentials: Sequence[Factor], max_growth: float) -> None:
+        self._max_growth = max_growth
         self._terms: dict[Valuation, Term] = {}
         # The variables over which a potential sums to 1. When the last is summed out, it is all ones.
         self._heads: dict[Valuation, frozenset[int]] = {}
         super().__init__(problem, potentials)
 
-    def _start(self, utilities: list[Valuation]) -> None:
-        for valuation in self._given:
+    def _start(self, potentials: list[Valuation], utilities: list[Valuation]) -> None:
+        for valuation in potentials:
             assert valuation.factor is not None
             head = valuation.factor.head if self.problem.causal else None
             self._put_potential(valuation, frozenset([-1 if head is None else head]))
@@ -43,8 +43,9 @@ class AdditiveNetwork(Network):
             self._put(Term(valuation, _UNWEIGHTED, self._last_influence(valuation)))
 
     def _fuse(self, variable: int) -> None:
-        potentials = self.potentials.take(self.potentials.bearing[variable])
-        terms = [self._terms.pop(each) for each in self.utilities.take(self.utilities.bearing[variable])]
+        bearing = self.valuations.take(variable)
+        potentials = [each for each in bearing if not each.is_utility]
+        terms = [self._terms.pop(each) for each in bearing if each.is_utility]
         if variable in self.problem.decisions:
             self._optimise(variable, potentials, terms)
         else:
@@ -91,7 +92,7 @@ class AdditiveNetwork(Network):
             self._put(term._replace(weight=frozenset(fixed.get(each, each) for each in term.weight)) if fixed else term)
 
     def _collect(self) -> tuple[Valuation | None, Valuation | None]:
-        scalars = list(self.potentials.members)
+        scalars = [each for each in self.valuations.tables if not each.is_utility]
         value = self._weighted(self._total(list(self._terms.values())), scalars) if self._terms else None
         return value, self.draft.combine(scalars) if self.problem.findings and scalars else None
 
@@ -100,11 +101,11 @@ class AdditiveNetwork(Network):
         if len(terms) < 2:
             return terms
         cells = self.draft.cells
-        common = frozenset().union(*[each.scope for each in potentials])
+        common = frozenset().union(*[each.variables for each in potentials])
         groups: dict[Weight, list[tuple[frozenset[int], list[Term]]]] = {}
         for term in sorted(terms, key=lambda term: -term.valuation.cells):
-            own = term.valuation.scope | common
-            limit = self._eagerness * cells(own)
+            own = term.valuation.variables | common
+            limit = self._max_growth * cells(own)
             peers = groups.setdefault(term.weight, [])
             for index in range(len(peers) - 1, max(len(peers) - 9, -1), -1):
                 frame, members = peers[index]
@@ -135,13 +136,13 @@ class AdditiveNetwork(Network):
         return self.draft.combine([*(each for each in potentials if each not in term.weight), term.valuation])
 
     def _last_influence(self, valuation: Valuation) -> int:
-        return max(map(self._latest.__getitem__, valuation.scope), default=-1)
+        return max(map(self.problem.last_influence.__getitem__, valuation.variables), default=-1)
 
     def _put(self, term: Term) -> None:
         self._terms[term.valuation] = term
-        self.utilities.put(term.valuation)
+        self.valuations.put(term.valuation)
 
     def _put_potential(self, valuation: Valuation, heads: frozenset[int]) -> Weight:
         self._heads[valuation] = heads
-        self.potentials.put(valuation)
+        self.valuations.put(valuation)
         return frozenset([valuation])

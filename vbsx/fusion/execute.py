@@ -2,39 +2,62 @@
 
 import itertools
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from copy import copy
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from vbsx.algebra import FLOAT, Algebra, Table
+from vbsx.algebra import FLOAT, Algebra, Arithmetic, Budget, Table
+from vbsx.algebra.budget import magnitude
 from vbsx.algebra.outcome import Outcome
 from vbsx.fusion.plan import Plan, Valuation
-from vbsx.fusion.schedule import WORKERS, Block, last_uses
+from vbsx.fusion.schedule import WORKERS, Block, last_uses, schedule
+from vbsx.models import BudgetError
 from vbsx.models.numbers import Array
-from vbsx.models.problem import Scope
+from vbsx.models.problem import Factor, Scope
 
+Policies = Mapping[int, Table]
+"""For some decisions, a table of the positions of their acts."""
 _Tables = dict[Valuation, Table]
 _Solutions = dict[int, tuple[Scope, Array]]
 _RESULT = -1
 """The key of a block's result among its solution tables."""
 
 
-def execute(plan: Plan, algebra: Algebra, blocks: list[Block] | None = None) -> Outcome:
-    """Without `blocks`, every operation runs whole."""
-    if blocks is None:
-        blocks = [Block([valuation], valuation.scope, valuation.frame) for valuation in plan.work]
+def admitted(plan: Plan, arithmetic: Arithmetic, budget: Budget) -> Callable[..., Outcome]:
+    """`execute`, with a schedule for the plan. Raises `BudgetError` if there is none within the budget."""
+    blocks = schedule(plan, arithmetic, budget)
+    try:
+        budget.require_time(plan.operations.total, arithmetic, sliced=True)
+    except BudgetError as error:
+        worst = max(plan.work, key=lambda valuation: valuation.frame)
+        step = f"{plan.step_name(worst.step)}, on {magnitude(worst.frame)} cells"
+        raise BudgetError(f"{error}; its largest step is to {step}") from None
+    return partial(execute, plan, blocks)
+
+
+def execute(
+    plan: Plan, blocks: list[Block], algebra: Algebra, policies: Policies | None = None, title: str = ""
+) -> Outcome:
+    """A policy stands in for the potential that has its decision as head. `title` goes before each step's name."""
+
+    def load(factor: Factor) -> Table:
+        if not policies or factor.head is None or factor.head not in policies:
+            return algebra.load(factor)
+        table = algebra.indicator(factor.head, policies[factor.head].variables, policies[factor.head].values)
+        return table if len(table.variables) == len(factor.scope) else algebra.spread(table, factor.scope)
+
     last = last_uses(blocks)
-    results = (plan.value, plan.mass)
-    tables = {each: algebra.load(each.factor) for each in (*last, *results) if each and each.factor}
+    results = {plan.value, plan.mass, *plan.marginals}
+    tables = {each: load(each.factor) for each in (*last, *results) if each and each.factor}
     solutions: _Solutions = {}
     watched, step = algebra.trace or algebra.progress, None
     for block in blocks:
         if watched and step != block.work[-1].step:
             step = block.work[-1].step
-            algebra.step(plan.step_name(step))
+            algebra.step(title + plan.step_name(step))
         if block.slices > 1:
             _run_sliced(block, plan, algebra, tables, solutions)
         else:
@@ -44,8 +67,8 @@ def execute(plan: Plan, algebra: Algebra, blocks: list[Block] | None = None) -> 
             for source in valuation.inputs:
                 if last[source] is block and source not in results:
                     tables.pop(source, None)
-    value, mass = (None if each is None else tables[each] for each in results)
-    return Outcome(value or algebra.constant(0), solutions, mass)
+    value, mass = (None if each is None else tables[each] for each in (plan.value, plan.mass))
+    return Outcome(value or algebra.constant(0), solutions, mass, tuple(tables[each] for each in plan.marginals))
 
 
 def _run(operation: Valuation, plan: Plan, algebra: Algebra, tables: _Tables, solutions: _Solutions) -> Table:
@@ -60,8 +83,7 @@ def _run(operation: Valuation, plan: Plan, algebra: Algebra, tables: _Tables, so
         return algebra.sum(first, over)
     if kind == "fix":
         result = algebra.fix(first, over[0])
-        if not algebra.counting:  # a view would keep the whole table alive
-            result.values = result.values.copy()
+        result.values = result.values.copy()  # a view would keep the whole table alive
         return result
     result, choices = algebra.optimise(first, over[0], plan.problem.minimise)
     if operation.is_utility:

@@ -1,59 +1,37 @@
-"""The valuation network as deletions change it, and the paper's fusion step on it."""
+"""Shenoy's fusion step, and the valuation network that it changes."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
+from vbsx.algebra.pool import Pool
 from vbsx.fusion.plan import END, Draft, Plan, Valuation
 from vbsx.models.problem import Factor, Problem
 
 
-class Valuations:
-    """Valuations, in order of arrival, found by the variables that they bear on."""
+def fuse(valuations: Pool[Valuation], variable: int, draft: Draft) -> Valuation | None:
+    """Fus_X, the paper's equation 5.1: combine the valuations that bear on X, and marginalise X out of the result.
 
-    def __init__(self) -> None:
-        self.members: dict[Valuation, None] = {}
-        self.bearing: defaultdict[int, dict[Valuation, None]] = defaultdict(dict)
-
-    def put(self, valuation: Valuation) -> None:
-        self.members[valuation] = None
-        for variable in valuation.scope:
-            self.bearing[variable][valuation] = None
-
-    def take(self, valuations: Iterable[Valuation]) -> list[Valuation]:
-        taken = list(valuations)
-        for valuation in taken:
-            del self.members[valuation]
-            for variable in valuation.scope:
-                del self.bearing[variable][valuation]
-        return taken
+    The others remain as they are. By Theorem 1, doing so for each variable, the latest first, leaves the MEU.
+    `draft` notes each operation, so that all can be counted and fitted into memory before `execute` runs them.
+    """
+    bearing = valuations.take(variable)
+    if not bearing:
+        return None
+    combined = draft.combine(bearing)
+    marginal = draft.remove("optimise" if variable in draft.problem.decisions else "sum", combined, variable)
+    return valuations.put(marginal)
 
 
 class Network:
-    """Fusion as the paper has it: combine all that bears on a variable, then sum or maximise it out.
-
-    Additive utilities are added into one first. Multiplicative ones stay apart.
-    """
+    """Deletes variables by `fuse`. Additive utilities are added into one first; multiplicative ones stay apart."""
 
     def __init__(self, problem: Problem, potentials: Sequence[Factor]) -> None:
-        self.problem = problem
-        self.draft = Draft(problem)
+        self.problem, self.draft = problem, Draft(problem)
         self.order: list[int] = []
-        self.effort = 0
-        self.potentials = Valuations()
-        self.utilities = Valuations()
-        self._given = [self.draft.given(factor, False) for factor in potentials]
-        self._start([self.draft.given(factor, True) for factor in problem.utilities])
-
-    def frame(self, variable: int) -> set[int]:
-        """The variables that deleting this one would bring together."""
-        frame: set[int] = set()
-        for pool in (self.potentials, self.utilities):
-            for valuation in pool.bearing[variable]:
-                frame |= valuation.scope
-        return frame
-
-    def degree(self, variable: int) -> int:
-        return len(self.potentials.bearing[variable]) + len(self.utilities.bearing[variable])
+        self.valuations = Pool[Valuation](problem)
+        self._start(
+            [self.draft.given(factor, False) for factor in potentials],
+            [self.draft.given(factor, True) for factor in problem.utilities],
+        )
 
     def delete(self, variable: int) -> None:
         self.order.append(variable)
@@ -67,40 +45,34 @@ class Network:
             value = self.draft.pointwise("divide", value, mass)
         return self.draft.finish(self.order, value, mass)
 
-    def _start(self, utilities: list[Valuation]) -> None:
+    def _start(self, potentials: list[Valuation], utilities: list[Valuation]) -> None:
         self._signed = {each: None for each in utilities if self.problem.product and _may_be_negative(each)}
         if utilities and not self.problem.product:
             utilities = [self.draft.combine(utilities, "add")]
+        for valuation in potentials + utilities:
+            self.valuations.put(valuation)
         # The probability of the evidence is the same fusion without the utilities.
-        self._mass = Valuations()
-        for valuation in utilities:
-            self.utilities.put(valuation)
-        for valuation in self._given:
-            self.potentials.put(valuation)
-            if self.problem.findings:
-                self._mass.put(valuation)
+        self._mass = Pool(self.problem, potentials if self.problem.findings else ())
 
     def _fuse(self, variable: int) -> None:
-        draft, is_decision = self.draft, variable in self.problem.decisions
-        potentials = self.potentials.take(self.potentials.bearing[variable])
-        utilities = self.utilities.take(self.utilities.bearing[variable])
-        if is_decision and utilities:
+        valuations, draft, is_decision = self.valuations, self.draft, variable in self.problem.decisions
+        signed = [each for each in valuations.bearing[variable] if each in self._signed]
+        if is_decision and self._signed and any(each.is_utility for each in valuations.bearing[variable]):
             # A maximum does not distribute over a negative factor, so such factors join in.
-            utilities += self.utilities.take(each for each in self._signed if variable not in each.scope)
-        if potentials or utilities:
-            fused = draft.remove("optimise" if is_decision else "sum", draft.combine(potentials + utilities), variable)
-            (self.utilities if utilities else self.potentials).put(fused)
-            if signed := [each for each in utilities if each in self._signed]:
-                for each in signed:
-                    del self._signed[each]
-                self._signed[fused] = None
-        if alone := self._mass.take(self._mass.bearing[variable]):
-            self._mass.put(draft.remove("fix" if is_decision else "sum", draft.combine(alone), variable))
+            others = [valuations.remove(each) for each in self._signed if variable not in each.variables]
+            valuations.put(draft.combine(valuations.take(variable) + others))
+            signed += others
+        if (fused := fuse(valuations, variable, draft)) and signed:
+            for each in signed:
+                del self._signed[each]
+            self._signed[fused] = None
+        if is_decision and (alone := self._mass.take(variable)):  # their product does not depend on the decision
+            self._mass.put(draft.remove("fix", draft.combine(alone), variable))
+        fuse(self._mass, variable, draft)
 
     def _collect(self) -> tuple[Valuation | None, Valuation | None]:
-        value = [*self.potentials.members, *self.utilities.members] if self.utilities.members else []
-        mass = list(self._mass.members)
-        return self.draft.combine(value) if value else None, self.draft.combine(mass) if mass else None
+        value, mass = list(self.valuations.tables), list(self._mass.tables)
+        return self.draft.combine(value) if self.problem.utilities else None, self.draft.combine(mass) if mass else None
 
 
 def _may_be_negative(valuation: Valuation) -> bool:

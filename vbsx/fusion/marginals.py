@@ -1,30 +1,35 @@
-"""Every variable's marginal from two passes: fusion inwards, then the same steps backwards."""
+"""Every variable's marginal from two passes: fusion inwards, then the same operations backwards."""
 
-from collections.abc import Iterable
-
-from vbsx.algebra import Algebra, Table
-from vbsx.algebra.pool import Pool, product
+from vbsx.fusion.fuse import Network
+from vbsx.fusion.plan import END, ONE, Plan, Valuation
 
 
-def marginals(potentials: Iterable[Table], algebra: Algebra) -> tuple[dict[int, Table], Table]:
-    """The normalised marginal of each variable, and the total mass of the potentials' product."""
-    pool = Pool(algebra, potentials)
-    steps = []
-    for variable in pool.cheapest_first(list(pool.bearing)):
-        tables = pool.take(variable)
-        steps.append((variable, tables, pool.put(product(tables, algebra, [variable]))))
-    mass = product(pool.tables, algebra)
+class TwoPasses(Network):
+    """For a product with no decisions. A table's *reply* is all the rest of the product, on that table's variables."""
 
-    sent = {message for _, _, message in steps}
-    # For each message, what the rest of the model makes of its variables.
-    replies = {message: algebra.divide(algebra.constant(1), message) for message in sent if not message.variables}
-    found = {}
-    while steps:
-        variable, tables, message = steps.pop()
-        belief = product([*tables, replies.pop(message)], algebra)
-        found[variable] = algebra.sum(belief, [each for each in belief.variables if each != variable])
-        for table in tables:
-            if table in sent:
-                others = [each for each in belief.variables if each not in table.variables]
-                replies[table] = algebra.divide(algebra.sum(belief, others), table)
-    return found, mass
+    def finish(self) -> Plan:
+        draft = self.draft
+        draft.begin(END)
+        mass = draft.combine(list(self.valuations.tables))
+        inward = list(draft.made)
+        smallest = {v: each for each in sorted(inward, key=lambda each: -each.cells) for v in each.variables}
+        replies, marginals = {mass: draft.given(ONE, True)}, []
+        for table in reversed(inward):
+            reply = replies.pop(table)
+            if table.inputs:
+                draft.begin(table.step)
+            marginals += [self._marginal(table, reply, {v}) for v in sorted(table.variables) if smallest[v] is table]
+            if table.kind == "sum":
+                replies[table.inputs[0]] = reply
+            elif table.inputs:
+                for source, other in (table.inputs, table.inputs[::-1]):
+                    replies[source] = self._marginal(other, reply, source.variables)
+        return draft.finish(self.order, mass, None, *marginals)
+
+    def _marginal(self, table: Valuation, reply: Valuation, keep: frozenset[int] | set[int]) -> Valuation:
+        """The sums go one at a time, so that the schedule can slice on the variables that are left."""
+        result = self.draft.pointwise("multiply", table, reply)
+        shared = table.variables & reply.variables
+        for variable in sorted(result.variables - keep, key=lambda variable: (variable not in shared, variable)):
+            result = self.draft.remove("sum", result, variable)
+        return result

@@ -1,6 +1,5 @@
 """A plan: the deletion sequence and every table operation that it takes. No numbers."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -10,10 +9,12 @@ from itertools import groupby
 from vbsx.algebra.deadline import check_deadline
 from vbsx.algebra.tally import Operations, Tally
 from vbsx.models.display import Displayable
+from vbsx.models.numbers import Numbers
 from vbsx.models.problem import Factor, Problem
 
 START, END = -1, -2
 """The steps before the first deletion and after the last."""
+ONE = Factor("1", (), Numbers.of(1))
 
 
 class Valuation:
@@ -23,10 +24,10 @@ class Valuation:
     the first state of a variable that the table is known not to depend on.
     """
 
-    __slots__ = ("cells", "factor", "frame", "inputs", "is_utility", "kind", "number", "over", "scope", "step")
+    __slots__ = ("cells", "factor", "frame", "inputs", "is_utility", "kind", "number", "over", "step", "variables")
 
-    def __init__(self, number: int, kind: str, scope: frozenset[int], cells: int, step: int) -> None:
-        self.number, self.kind, self.scope, self.cells, self.step = number, kind, scope, cells, step
+    def __init__(self, number: int, kind: str, variables: frozenset[int], cells: int, step: int) -> None:
+        self.number, self.kind, self.variables, self.cells, self.step = number, kind, variables, cells, step
         self.frame = cells
         self.inputs: tuple[Valuation, ...] = ()
         self.over: tuple[int, ...] = ()
@@ -43,6 +44,7 @@ class Plan(Displayable):
     work: tuple[Valuation, ...]
     value: Valuation | None
     mass: Valuation | None
+    marginals: tuple[Valuation, ...] = ()
 
     @property
     def sequence(self) -> list[str]:
@@ -71,7 +73,7 @@ class Plan(Displayable):
             f"{self.operations} operations (add/multiply/divide/compare); largest table {self.largest_table} cells"
         ]
         for step, work in self.steps():
-            frame = sorted({variable for valuation in work for each in valuation.inputs for variable in each.scope})
+            frame = sorted({variable for valuation in work for each in valuation.inputs for variable in each.variables})
             lines.append(f"{self.step_name(step)}: on {{{', '.join(self.problem.named(frame))}}}, {cost(work)}")
         return "\n".join(lines)
 
@@ -90,14 +92,10 @@ class Draft:
     """Operations as a planner thinks of them. Only those that the result turns out to need reach the plan."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.step = START
+        self.problem, self.cells = problem, problem.cells
+        self.step, self.effort = START, 0
         self.made: list[Valuation] = []
-        self._size = problem.sizes.__getitem__
         self._products: dict[tuple[Valuation, Valuation], Valuation] = {}
-
-    def cells(self, scope: Iterable[int]) -> int:
-        return math.prod(map(self._size, scope))
 
     def begin(self, step: int) -> None:
         check_deadline()
@@ -110,13 +108,13 @@ class Draft:
         return valuation
 
     def pointwise(self, kind: str, left: Valuation, right: Valuation) -> Valuation:
-        scope = left.scope | right.scope
+        scope = left.variables | right.variables
         valuation = self._new(kind, scope, self.cells(scope))
         valuation.inputs, valuation.is_utility = (left, right), left.is_utility or right.is_utility
         return valuation
 
     def remove(self, kind: str, source: Valuation, variable: int) -> Valuation:
-        valuation = self._new(kind, source.scope - {variable}, source.cells // self._size(variable))
+        valuation = self._new(kind, source.variables - {variable}, source.cells // self.problem.sizes[variable])
         valuation.inputs, valuation.over, valuation.frame = (source,), (variable,), source.cells
         valuation.is_utility = source.is_utility
         return valuation
@@ -125,12 +123,12 @@ class Draft:
         """Multiply or add, smallest first. A product that this step has formed before is used again."""
         if len(valuations) == 1:
             return valuations[0]
-        rest = sorted(valuations, key=lambda valuation: -valuation.cells)
+        rest = sorted(valuations, key=lambda valuation: (-valuation.cells, valuation.is_utility))
         result = rest.pop()
         while rest:
             position = -1
             if 1 < len(rest) <= 8:
-                growth = [(self.cells(other.scope | result.scope), -index) for index, other in enumerate(rest)]
+                growth = [(self.cells(other.variables | result.variables), -index) for index, other in enumerate(rest)]
                 position = -min(growth)[1]
             pair = (result, rest.pop(position))
             if kind != "multiply" or pair not in self._products:
@@ -138,8 +136,10 @@ class Draft:
             result = self._products[pair]
         return result
 
-    def finish(self, order: Sequence[int], value: Valuation | None, mass: Valuation | None) -> Plan:
-        uses = Counter(each for each in (value, mass) if each)
+    def finish(
+        self, order: Sequence[int], value: Valuation | None, mass: Valuation | None, *marginals: Valuation
+    ) -> Plan:
+        uses = Counter(each for each in (value, mass, *marginals) if each)
         work = []
         for valuation in reversed(self.made):
             if valuation.inputs and valuation in uses:
@@ -153,7 +153,7 @@ class Draft:
             if valuation.kind == "sum" and source.kind == "multiply" and not source.over and uses[source] == 1:
                 valuation.kind, valuation.inputs = "multiply", source.inputs
                 del uses[source]
-        return Plan(self.problem, tuple(order), tuple(each for each in work if each in uses), value, mass)
+        return Plan(self.problem, tuple(order), tuple(each for each in work if each in uses), value, mass, marginals)
 
     def _new(self, kind: str, scope: frozenset[int], cells: int) -> Valuation:
         valuation = Valuation(len(self.made), kind, scope, cells, self.step)

@@ -10,7 +10,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from vbsx.algebra import Arithmetic, Budget
-from vbsx.fusion.plan import Draft, Plan, Valuation
+from vbsx.fusion.plan import Plan, Valuation
 
 SLICE = 2**20
 """Cells in a slice: few enough to stay in the processor's cache, enough to make the calls to numpy cheap."""
@@ -58,12 +58,12 @@ def _blocks(plan: Plan, limit: int, whole: Collection[Valuation] = ()) -> list[B
     """Join operations for as long as their slices can stay within `limit` cells."""
     target = min(limit, SLICE)
     if all(valuation.frame <= target for valuation in plan.work):
-        return [Block([valuation], valuation.scope, valuation.frame) for valuation in plan.work]
-    cells = Draft(plan.problem).cells
+        return [Block([valuation], valuation.variables, valuation.frame) for valuation in plan.work]
+    cells = plan.problem.cells
     uses = Counter(source for valuation in plan.work for source in valuation.inputs)
     blocks: dict[Valuation, Block] = {}
     for valuation in plan.work:
-        block = Block([valuation], valuation.scope, valuation.frame)
+        block = Block([valuation], valuation.variables, valuation.frame)
         for source in sorted(valuation.inputs, key=lambda each: -each.cells):
             if source in blocks and source.cells > target and uses[source] == 1 and source not in whole:
                 before = blocks[source]

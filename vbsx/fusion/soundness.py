@@ -10,9 +10,8 @@ from typing import Any
 
 from vbsx.algebra import EXACT, Algebra, Arithmetic, Budget
 from vbsx.algebra.arithmetic import inexact_for
-from vbsx.fusion.execute import execute
+from vbsx.fusion.execute import admitted
 from vbsx.fusion.planner import plan
-from vbsx.fusion.schedule import schedule
 from vbsx.models import InputError, Numbers
 from vbsx.models.errors import listing
 from vbsx.models.problem import Factor, Problem
@@ -48,15 +47,12 @@ def total_range(problem: Problem, arithmetic: Arithmetic, budget: Budget) -> tup
     """The least and the most that the potentials' product sums to, over all strategies."""
     if not problem.potentials:
         return 1, 1
-    bounds = []
-    for minimise in (True, False):
-        alone = replace(problem, potentials=(), utilities=problem.potentials, findings=frozenset())
-        steps = plan(replace(alone, product=True, causal=False, minimise=minimise))
-        blocks = schedule(steps, arithmetic, budget)
-        budget.require_time(steps.operations.total, arithmetic)
-        algebra = Algebra(problem.sizes, arithmetic)
-        bounds.append(algebra.scalar(execute(steps, algebra, blocks).value))
-    return bounds[0], bounds[1]
+    alone = replace(
+        problem, potentials=(), utilities=problem.potentials, findings=frozenset(), product=True, causal=False
+    )
+    plans = (plan(replace(alone, minimise=minimise)) for minimise in (True, False))
+    least, most = (admitted(each, arithmetic, budget)(Algebra(problem.sizes, arithmetic)).value for each in plans)
+    return least.values.item(), most.values.item()
 
 
 def _fault(problem: Problem, arithmetic: Arithmetic, budget: Budget) -> str:

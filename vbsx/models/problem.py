@@ -96,10 +96,24 @@ class Problem:
         return order
 
     @cached_property
+    def last_influence(self) -> list[int]:
+        """For each variable, the time of the last decision that can influence it, or -1."""
+        if not self.causal:
+            return [max(self.time, default=0)] * len(self.time)
+        latest = list(self.time)
+        for variable in self.causal_order:
+            if variable not in self.decisions:
+                latest[variable] = max([latest[parent] for parent in self.parents.get(variable, ())], default=-1)
+        return latest
+
+    @cached_property
     def utility_scale(self) -> float:
         """The size of the utilities, against which rounding is measured."""
         sizes = [float(abs(utility.numbers.floats).max()) for utility in self.utilities]
         return math.prod(sizes) if self.product else max(sizes, default=0.0)
+
+    def cells(self, variables: Iterable[int]) -> int:
+        return math.prod(map(self.sizes.__getitem__, variables))
 
     def digits(self, variables: Iterable[int]) -> float:
         """The power of ten of the size of their frame."""

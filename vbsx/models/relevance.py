@@ -1,9 +1,9 @@
 """What each decision needs to know, from the graph alone."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import TypeVar
 
-from vbsx.models.problem import Problem
+from vbsx.models.problem import Factor, Problem
 
 _Key = TypeVar("_Key", int, str)
 
@@ -18,6 +18,37 @@ def ancestors(parents: Mapping[_Key, Iterable[_Key]], variables: Iterable[_Key])
                 found.add(parent)
                 stack.append(parent)
     return found
+
+
+def without_barren(problem: Problem, wanted: Iterable[int]) -> tuple[list[Factor], set[int]]:
+    """The potentials and the variables that bear on a utility, a finding or what is `wanted`."""
+    if not problem.causal:
+        return list(problem.potentials), set(range(len(problem.names)))
+    kept = ancestors(problem.parents, [*wanted, *problem.findings, *(v for u in problem.utilities for v in u.scope)])
+    # A one-state variable that is no finding has probability 1.
+    potentials = [f for f in problem.potentials if f.head in kept and (f.head in f.scope or f.head in problem.findings)]
+    return potentials, {variable for variable in kept if problem.sizes[variable] > 1}
+
+
+def bayes_ball(
+    targets: Iterable[int], parents: Mapping[int, Iterable[int]], opens: Callable[[int], Iterable[int]]
+) -> tuple[set[int], set[int]]:
+    """The variables that say something of the targets, and those whose distributions do (Shachter 1998).
+
+    `opens` gives the families that the ball enters from a variable: none if it is seen, and otherwise its own and
+    those of its children that are seen or have a seen descendant. One pass answers for every variable, where
+    networkx's test of d-separation answers for one.
+    """
+    reached, families = set(targets), set[int]()
+    stack = list(reached)
+    while stack:
+        for head in opens(stack.pop()):
+            if head not in families:
+                families.add(head)
+                fresh = {head, *parents[head]} - reached
+                reached.update(fresh)
+                stack += fresh
+    return reached, families
 
 
 def requisite(problem: Problem) -> Iterator[tuple[int, set[int]]]:
@@ -43,6 +74,10 @@ def requisite(problem: Problem) -> Iterator[tuple[int, set[int]]]:
         for variable in scope:
             bearing[variable].append(index)
 
+    def opens(variable: int) -> list[int]:
+        is_seen = when[variable] < now or variable in rank
+        return [] if is_seen else [variable, *(child for child in children[variable] if first_seen[child] < now)]
+
     influenced: set[int] = set()
     for decision in reversed(problem.decisions):
         targets: set[int] = set()
@@ -55,20 +90,8 @@ def requisite(problem: Problem) -> Iterator[tuple[int, set[int]]]:
             fresh = [child for child in children[variable] if child not in influenced]
             influenced.update(fresh)
             stack += fresh
-
-        # Bayes-ball from the utilities. A child matters only if it or a descendant has been observed.
-        now, reached, stack = when[decision], set(targets), list(targets)
-        opened: set[int] = set()
-        while stack:
-            variable = stack.pop()
-            if when[variable] < now or variable in rank:
-                continue
-            for family in (variable, *(child for child in children[variable] if first_seen[child] < now)):
-                if family not in opened:
-                    opened.add(family)
-                    fresh = [member for member in (family, *problem.parents[family]) if member not in reached]
-                    reached.update(fresh)
-                    stack += fresh
+        now = when[decision]
+        reached, _ = bayes_ball(targets, problem.parents, opens)
         needs = {variable for variable in reached if when[variable] < now and problem.sizes[variable] > 1}
         for variable in needs:
             bearing[variable].append(len(scopes))

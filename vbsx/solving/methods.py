@@ -8,22 +8,20 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
-from vbsx.algebra import COUNT, FLOAT, Algebra, Arithmetic, Operations
+from vbsx.algebra import COUNT, Algebra, Arithmetic, Operations
 from vbsx.algebra.arithmetic import without_underflow
-from vbsx.algebra.budget import magnitude
 from vbsx.algebra.deadline import deadline
 from vbsx.algebra.outcome import Outcome
 from vbsx.algebra.trace import Trace
 from vbsx.fusion import planner
-from vbsx.fusion.execute import execute
+from vbsx.fusion.execute import admitted
 from vbsx.fusion.plan import Plan
-from vbsx.fusion.schedule import schedule
 from vbsx.models import BudgetError, InputError, Strategy, TreeStrategy
 from vbsx.models.errors import collected, warn
 from vbsx.models.problem import Problem
 from vbsx.solving.case import Case, prepare
 from vbsx.solving.limited import solubility
-from vbsx.solving.limited.updating import policy_updating
+from vbsx.solving.limited.updating import plan_sweep, policy_updating
 from vbsx.solving.options import Options
 from vbsx.solving.policies import within_drawn_parents, without_idle_axes
 from vbsx.solving.results import Solution, Value
@@ -31,7 +29,6 @@ from vbsx.solving.results import Solution, Value
 Method = Callable[[Problem, Algebra, Options], Outcome]
 ONLY_UPDATING = "with limited recall this diagram has no perfect-recall equivalent; only policy updating applies"
 
-_FUSION_SPEEDUP = 8
 _BOUND_SECONDS = 1
 
 
@@ -92,19 +89,8 @@ def fusion_plan(case: Case) -> Plan:
 def fusion_job(case: Case) -> Job:
     if case.solvable is None:
         return _updating_job(case)
-    plan, budget = fusion_plan(case), case.options.budget
-
-    def admit(arithmetic: Arithmetic) -> Callable[[Algebra], Outcome]:
-        blocks = schedule(plan, arithmetic, budget)
-        try:
-            budget.require_time(plan.operations.total, arithmetic, _FUSION_SPEEDUP if arithmetic is FLOAT else 1)
-        except BudgetError as error:
-            worst = max(plan.work, key=lambda valuation: valuation.frame)
-            step = f"{plan.step_name(worst.step)}, on {magnitude(worst.frame)} cells"
-            raise BudgetError(f"{error}; its largest step is to {step}") from None
-        return partial(execute, plan, blocks=blocks)
-
-    return Job(plan.problem, plan.operations, admit, tuple(plan.sequence))
+    plan = fusion_plan(case)
+    return Job(plan.problem, plan.operations, partial(admitted, plan, budget=case.options.budget), tuple(plan.sequence))
 
 
 def counted_job(problem: Problem, method: Method, options: Options) -> Job:
@@ -119,16 +105,17 @@ def counted_job(problem: Problem, method: Method, options: Options) -> Job:
 
 
 def _updating_job(case: Case) -> Job:
-    options = case.options
-    if options.sequence:
+    if case.options.sequence:
         raise Inapplicable(ONLY_UPDATING)
-    problem = solubility.reduced(case.problem)
-    order = solubility.updating_order(problem)
+    problem, budget = solubility.reduced(case.problem), case.options.budget
+    sweep = plan_sweep(problem)
+    operations = sum((each.operations for each in sweep.updates.values()), sweep.evaluation.operations)
 
-    def updating(problem: Problem, algebra: Algebra, _: Options) -> Outcome:
-        return policy_updating(problem, algebra, order or list(reversed(problem.decisions)), once=order is not None)
+    def admit(arithmetic: Arithmetic) -> Callable[[Algebra], Outcome]:
+        budget.require_time(operations.total, arithmetic)
+        return partial(policy_updating, sweep, budget=budget)
 
-    return counted_job(problem, updating, options)._replace(local_optimum=order is None)
+    return Job(problem, operations, admit, local_optimum=not sweep.soluble)
 
 
 def _perfect_recall_meu(case: Case) -> Value | None:

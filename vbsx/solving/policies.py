@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from converters.transforms.factorise import as_diagram
-from vbsx.algebra import COUNT, Algebra, Arithmetic, Budget
-from vbsx.algebra.arithmetic import inexact_for, without_underflow
+from vbsx.algebra import Budget
+from vbsx.algebra.arithmetic import inexact_for
+from vbsx.fusion.queries import joint_marginal
 from vbsx.models import BudgetError, Policy, Strategy
 from vbsx.models.numbers import Array
 from vbsx.models.problem import Problem, Scope, Solutions
-from vbsx.solving.limited.updating import joint_marginal
 
 READABLE = 4096
 """Policies of up to this many cells are turned into rules."""
@@ -55,23 +54,7 @@ def within_drawn_parents(problem: Problem, solutions: Solutions, budget: Budget)
 
 def possible(problem: Problem, variables: Scope, budget: Budget) -> Array:
     """Which configurations of the variables some strategy can lead to."""
-
-    def marginal(algebra: Algebra) -> Array:
-        policies = {decision: algebra.uniform(decision) for decision in problem.decisions}
-        values: Array = algebra.spread(
-            joint_marginal(as_diagram(problem, algebra), policies, variables, algebra), variables
-        ).values
-        return values
-
-    counter = Algebra(problem.sizes, COUNT)
-    marginal(counter)
-
-    def attempt(arithmetic: Arithmetic) -> tuple[Array, Any]:
-        budget.admit(counter, arithmetic, "find the possible histories")
-        chances = marginal(Algebra(problem.sizes, arithmetic))
-        return chances, chances.max()
-
-    return np.asarray(without_underflow(attempt, inexact_for(problem)) > 0)
+    return np.asarray(joint_marginal(problem, variables, {}, inexact_for(problem), budget) > 0)
 
 
 def readable(problem: Problem | None, strategy: Strategy) -> Iterator[tuple[Policy, list[Rule] | None]]:

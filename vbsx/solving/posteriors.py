@@ -1,11 +1,8 @@
 """Each chance variable's distribution, given the evidence and under the optimal strategy."""
 
 from fractions import Fraction
-from typing import Any
 
-from vbsx.algebra import COUNT, Algebra, Arithmetic, Table
-from vbsx.algebra.arithmetic import without_underflow
-from vbsx.fusion.marginals import marginals
+from vbsx.fusion.queries import marginals
 from vbsx.models import DecisionTree, Strategy, warn
 from vbsx.solving import methods
 from vbsx.solving.case import Case
@@ -16,8 +13,7 @@ from vbsx.solving.results import Value
 def posteriors(case: Case) -> dict[str, dict[str, Value]]:
     if case.encoding:
         case = Case(case.encoding.diagram, case.options)
-    problem, budget = case.problem, case.options.budget
-    policies = {}
+    problem, policies = case.problem, {}
     if any(problem.sizes[decision] > 1 for decision in problem.decisions):
         if not problem.utilities:
             warn("the model has no utilities, so each decision takes its first act")
@@ -27,26 +23,13 @@ def posteriors(case: Case) -> dict[str, dict[str, Value]]:
         assert isinstance(solution.strategy, Strategy)
         policies = policy_tables(problem, solution.strategy)
 
-    def run(algebra: Algebra) -> tuple[dict[int, Table], Table]:
-        chosen = [algebra.indicator(decision, policy.variables, policy.values) for decision, policy in policies.items()]
-        return marginals([*map(algebra.load, problem.potentials), *chosen], algebra)
-
-    counter = Algebra(problem.sizes, COUNT)
-    run(counter)
-
-    def attempt(arithmetic: Arithmetic) -> tuple[dict[int, Table], Any]:
-        budget.admit(counter, arithmetic, "find the marginals")
-        algebra = Algebra(problem.sizes, arithmetic)
-        tables, mass = run(algebra)
-        return tables, algebra.scalar(mass)
-
-    tables = without_underflow(attempt, case.arithmetic)
+    tables = marginals(problem, policies, case.arithmetic, case.options.budget)
     number = Fraction if case.options.exact else float
     found: dict[str, dict[str, Value]] = {}
     assert not isinstance(case.model, DecisionTree)
     for chance in case.model.chances:
         variable = problem.numbering[chance.name]
-        known = tables[variable].values.tolist() if variable in tables else [1]
+        known = tables[variable].tolist() if variable in tables else [1]
         found[chance.name] = dict.fromkeys(chance.states, number(0))
         found[chance.name].update(zip(problem.states[variable], map(number, known), strict=True))
     return found

@@ -87,7 +87,7 @@ class _Deletion:
         self.problem, self.algebra, self.allowance, self.typical = problem, algebra, allowance, typical
         self.join = algebra.multiply if problem.product else algebra.add
         self.heads: dict[Table, set[int]] = {}
-        self.pool = Pool(algebra)
+        self.pool = Pool[Table](algebra)
 
     def run(self, network: BayesNet, needs: Mapping[int, Sequence[int]]) -> Iterator[tuple[int, Table]]:
         wanted = [each for table in (*network.utilities, *network.likelihoods) for each in table.variables]

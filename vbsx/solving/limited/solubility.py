@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from vbsx.models.problem import Problem, Scope
-from vbsx.models.relevance import ancestors, requisite
+from vbsx.models.relevance import ancestors, bayes_ball, requisite
 
 
 class _Reach(NamedTuple):
@@ -66,7 +66,6 @@ def updating_order(problem: Problem) -> list[int] | None:
 
 
 def _reach(problem: Problem, sees: dict[int, Scope], decision: int) -> _Reach:
-    """Bayes-ball from the utilities. One pass answers for every variable, where a d-separation test answers for one."""
     parents = {**problem.parents, **sees}
     children: dict[int, list[int]] = {}
     for child, family in parents.items():
@@ -78,18 +77,10 @@ def _reach(problem: Problem, sees: dict[int, Scope], decision: int) -> _Reach:
         scopes = [tuple(variable for scope in scopes for variable in scope)]
     seen = {decision, *sees[decision], *problem.findings}
     informative = ancestors(parents, seen)
-    reach = _Reach({variable for scope in scopes if not influenced.isdisjoint(scope) for variable in scope}, set())
-    stack = list(reach.variables)
-    while stack:
-        if (variable := stack.pop()) in seen:
-            continue
-        for head in (variable, *(child for child in children.get(variable, ()) if child in informative)):
-            if head not in reach.tables:
-                reach.tables.add(head)
-                fresh = {head, *parents[head]} - reach.variables
-                reach.variables.update(fresh)
-                stack += fresh
+    targets = [variable for scope in scopes if not influenced.isdisjoint(scope) for variable in scope]
+    variables, tables = bayes_ball(
+        targets, parents, lambda each: () if each in seen else (each, *informative.intersection(children.get(each, ())))
+    )
     # The effects of an unseen variable speak of it too, though their own tables change nothing.
     unseen = {parent: effects for parent, effects in children.items() if parent not in seen}
-    reach.variables.update(ancestors(unseen, reach.variables))
-    return reach
+    return _Reach(ancestors(unseen, variables), tables)

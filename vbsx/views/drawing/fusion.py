@@ -110,7 +110,7 @@ def _network(
     for valuation in valuations:
         key, mark = f"{prefix}t{valuation.number}", _NEW if valuation in new else _GONE if valuation in gone else {}
         add_valuation(graph, key, names[valuation], is_utility=valuation.is_utility, **mark)
-        join(graph, key, [each for variable, each in keys.items() if variable in valuation.scope], **mark)
+        join(graph, key, [each for variable, each in keys.items() if variable in valuation.variables], **mark)
     if not valuations:
         graph.node(f"{prefix}none", dot.label("no valuations"), shape="plaintext", style="")
     return graph
@@ -127,7 +127,7 @@ def _formula(result: Valuation, names: Mapping[Valuation, str], named: Collectio
         kind = valuation.kind
         text = _SIGNS.get(kind, "").join(written(each, kind, depth + 1) for each in valuation.inputs)
         if valuation.over:
-            kept = sorted(valuation.scope, key=lambda variable: (problem.time[variable], variable))
+            kept = sorted(valuation.variables, key=lambda variable: (problem.time[variable], variable))
             text = f"({text})" if len(valuation.inputs) > 1 else text
             return f"{text}↓{{{', '.join(problem.named(kept))}}}" if kept else f"{text}↓∅"
         return f"({text})" if depth and (kind != within or kind == "divide") else text
@@ -161,4 +161,4 @@ def _listing(problem: Problem, variables: Iterable[int]) -> str:
 
 
 def _variables(valuations: Iterable[Valuation]) -> set[int]:
-    return {variable for valuation in valuations for variable in valuation.scope}
+    return {variable for valuation in valuations for variable in valuation.variables}

@@ -134,7 +134,7 @@ def _gap(value: Fraction, best: Fraction) -> str:
 def _steps(plan: Plan) -> list[_Step]:
     found = []
     for step, work in islice(plan.steps(), _MOST_STEPS):
-        frame = sorted({variable for valuation in work for each in valuation.inputs for variable in each.scope})
+        frame = sorted({variable for valuation in work for each in valuation.inputs for variable in each.variables})
         names = ", ".join(plan.problem.named(frame[:6])) + (f" and {len(frame) - 6} more" if frame[6:] else "")
         found.append(_Step(plan.step_name(step), names, max(each.frame for each in work), count_texts(cost(work))))
     return found
