@@ -1,4 +1,6 @@
 from .algebra import Operations as Operations
+from .analysis.frontier import Frontier as Frontier
+from .analysis.frontier import FrontierPoint as FrontierPoint
 from .analysis.information import Information as Information
 from .api.batch import compare_files as compare_files
 from .api.files import from_pgmpy as from_pgmpy
@@ -10,6 +12,7 @@ from .api.files import to_pyagrum as to_pyagrum
 from .api.files import to_system as to_system
 from .api.files import to_tree as to_tree
 from .api.files import write as write
+from .api.frontier import frontier as frontier
 from .api.information import information as information
 from .api.pictures import draw as draw
 from .api.pictures import plot as plot

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from converters.formats import registry
+from converters.formats.common.losses import keeping
 from converters.transforms import convert
 from vbsx.api.calls import call
 from vbsx.models import DecisionTree, InfluenceDiagram, Model, Strategy, ValuationSystem
@@ -72,7 +73,7 @@ def to_pyagrum(model: Model) -> Any:
     """
     from converters.bridges import pyagrum_bridge
 
-    return pyagrum_bridge.to_pyagrum(to_diagram(model))
+    return pyagrum_bridge.to_pyagrum(keeping(to_diagram(model), (), "pyAgrum"))
 
 
 def from_pyagrum(model: Any) -> InfluenceDiagram:
@@ -95,7 +96,7 @@ def to_pgmpy(model: Model, strategy: Strategy | None = None) -> Any:
     """
     from converters.bridges import pgmpy_bridge
 
-    return pgmpy_bridge.to_pgmpy(to_diagram(model), strategy)
+    return pgmpy_bridge.to_pgmpy(keeping(to_diagram(model), (), "pgmpy"), strategy)
 
 
 def from_pgmpy(network: Any, nodes: Iterable[Node] = ()) -> InfluenceDiagram:

@@ -13,6 +13,7 @@ from vbsx.cli import comparing as compare_command
 from vbsx.cli import pictures
 from vbsx.cli.console import say, show
 from vbsx.cli.flags import PLANNING, READING, RUNNING, flags
+from vbsx.cli.frontier import frontier
 from vbsx.cli.information import information
 from vbsx.cli.opening import opened
 from vbsx.solving.case import restated
@@ -31,6 +32,7 @@ def commands() -> None:
 
 
 commands.add_command(compare_command.compare)
+commands.add_command(frontier)
 commands.add_command(information)
 commands.add_command(pictures.draw)
 commands.add_command(pictures.report)

@@ -1,15 +1,18 @@
 """Each criterion's expected total under a strategy."""
 
 from collections import defaultdict
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from vbsx.fusion.queries import expected_utility
 from vbsx.models import DecisionTree, Strategy, TreeStrategy
-from vbsx.models.binding import amount_of
+from vbsx.models.binding import amount_of, tables_by
 from vbsx.models.formulas import Quantity, value_of
 from vbsx.models.tree import LEAF
 from vbsx.solving.case import Case
 from vbsx.solving.objective import why_inseparable
+from vbsx.solving.policy_tables import policy_tables
 
 
 def totals(case: Case, strategy: Strategy | TreeStrategy) -> dict[str, float | Fraction]:
@@ -17,7 +20,7 @@ def totals(case: Case, strategy: Strategy | TreeStrategy) -> dict[str, float | F
     if not model.criteria or why_inseparable(model):
         return {}
     if isinstance(strategy, Strategy):
-        return {}
+        return {each.name: number(_total(case, strategy, each.name)) for each in model.criteria}
     assert isinstance(model, DecisionTree)
     chances = _chances_of_payoffs(model, strategy, number)
     amounts = {each.name: amount_of(each.name) for each in model.criteria}
@@ -25,6 +28,13 @@ def totals(case: Case, strategy: Strategy | TreeStrategy) -> dict[str, float | F
         name: sum(chance * number(value_of(amount(payoff))) for payoff, chance in chances.items())
         for name, amount in amounts.items()
     }
+
+
+def _total(case: Case, strategy: Strategy, criterion: str) -> Any:
+    amounts = tables_by(amount_of(criterion))
+    utilities = [each._replace(numbers=amounts(each.numbers)) for each in case.problem.utilities]
+    problem = replace(case.problem, utilities=tuple(each for each in utilities if each.numbers.floats.any()))
+    return expected_utility(problem, policy_tables(problem, strategy), case.arithmetic, case.options.budget)
 
 
 def _chances_of_payoffs(tree: DecisionTree, strategy: TreeStrategy, number: Any) -> dict[Quantity, Any]:

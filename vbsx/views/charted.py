@@ -7,9 +7,11 @@ notebook. The report shows a chart with the macro `charted`.
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from vbsx.analysis.frontier import Frontier
 from vbsx.analysis.information import Information
 from vbsx.models import InputError
 from vbsx.views.charts import Chart
+from vbsx.views.frontier import frontier_chart, frontier_text
 from vbsx.views.information import information_chart, information_text
 
 
@@ -19,6 +21,7 @@ class Views(NamedTuple):
 
 
 CHARTED: dict[type, Views] = {
+    Frontier: Views(frontier_text, frontier_chart),
     Information: Views(information_text, information_chart),
 }
 

@@ -11,6 +11,7 @@ from vbsx.fusion.plan import Plan, cost
 from vbsx.models import BudgetError, DecisionTree, TreeStrategy
 from vbsx.solving.case import Case
 from vbsx.solving.methods import Inapplicable, fusion_plan
+from vbsx.solving.objective import objective_notes, objective_text
 from vbsx.solving.results import Comparison, Skipped, Solution
 from vbsx.views import text
 from vbsx.views.drawing.diagram import evidence_in
@@ -18,8 +19,10 @@ from vbsx.views.drawing.figures import brief
 from vbsx.views.outline import outline
 from vbsx.views.report import pictures
 from vbsx.views.report.counts import counts_of, value_text
+from vbsx.views.report.efficiency import efficiency
 from vbsx.views.report.risk_chart import risk_chart
 from vbsx.views.report.templates import filled
+from vbsx.views.symbols import parameter_table, total_texts
 from vbsx.views.terminal import counts as count_texts
 
 _MOST_STEPS, _MOST_VARIABLES, _MOST_ACTS = 200, 200, 30
@@ -69,6 +72,11 @@ def page(case: Case, comparison: Comparison, title: str = "") -> str:
         verdict=text.verdict(comparison),
         solution=solution,
         headline=solution and (text.value_name(solution), value_text(solution)),
+        objective=objective_text(model),
+        totals=total_texts(solution) if solution else {},
+        doubts=objective_notes(model, case.options),
+        parameters=parameter_table(model),
+        efficiency=efficiency(case) if solution else None,
         caveat=" ".join(text.caveat(solution)) if solution else "",
         strategy=outline(solution.strategy_graph) if solution else [],
         strategy_figure=solution and pictures.strategy_figure(solution),
@@ -100,6 +108,7 @@ def _settings(case: Case) -> list[str]:
     """The options that a reader needs, to get the same figures."""
     options = case.options
     found = [f"given {name} = {state}" for name, state in evidence_in(case).items()]
+    found += [f"{name} set to {value}" for name, value in (options.parameters or {}).items()]
     found += ["exact arithmetic"] if options.exact else []
     found += ["methods as in the textbook"] if options.textbook else []
     found += ["the tree's marginals from the joint"] if options.marginals == "joint" else []
