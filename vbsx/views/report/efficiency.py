@@ -10,16 +10,16 @@ from vbsx.solving.case import Case
 from vbsx.solving.objective import scales
 from vbsx.views import frontier as views
 from vbsx.views.charts import Chart
-from vbsx.views.outline import summary
+from vbsx.views.outline import outline
 
-_SECONDS, _MOST_ROWS = 15, 50
+_SECONDS, _MOST_ROWS, _MOST_LINES = 15, 50, 60
 
 
 class Efficiency(NamedTuple):
-    """`rows` have a strategy, its cost, its effect and its ICER. `missing` says why there is no chart."""
+    """`rows` have a strategy's outline, and its cost, effect and ICER. `missing` says why there is no chart."""
 
     chart: Chart | None = None
-    rows: tuple[list[str], ...] = ()
+    rows: tuple[tuple[list[str], list[str]], ...] = ()
     dominated: tuple[str, ...] = ()
     missing: str = ""
 
@@ -31,7 +31,10 @@ def efficiency(case: Case) -> Efficiency | None:
     try:
         with deadline(_SECONDS):
             found = frontier(Case(case.model, replace(case.options, criterion=None, wtp=None, objective=None)))
-            rows = tuple([summary(each.strategy, 300), *views.figures(each)] for each in found.points[:_MOST_ROWS])
+            shown = found.points[:_MOST_ROWS]
+            rows = tuple(
+                zip([outline(each.strategy, _MOST_LINES) for each in shown], views.figures(shown), strict=True)
+            )
     except VbsxError as error:
         return Efficiency(missing=str(error))
     dominated = tuple(f"{views.act_name(each)} ({views.how(each)})" for each in found.dominated)
