@@ -12,7 +12,8 @@ from vbsx.models.problem import Problem, Scope
 from vbsx.models.relevance import ancestors
 from vbsx.solving.options import Options
 
-_MOST_DIGITS = 300
+_MOST_DIGITS = 1000
+"""Counting takes time in the square of the number of levels."""
 
 
 def rollback(problem: Problem, algebra: Algebra, options: Options) -> Outcome:

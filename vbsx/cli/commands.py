@@ -20,6 +20,7 @@ from vbsx.solving.case import restated
 from vbsx.solving.methods import fusion_plan
 from vbsx.solving.options import Options
 from vbsx.views import records, text
+from vbsx.views.cohort import cohort_record, cohorts_of
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -84,13 +85,14 @@ def check(file: str, as_json: bool, **options: Any) -> None:
 @click.argument("file")
 @flags("json", "evidence", *READING, *RUNNING)
 def marginals(file: str, as_json: bool, **options: Any) -> None:
-    """Give each chance variable's posterior, under the optimal strategy."""
+    """Give each chance variable's posterior, under the optimal strategy; over time, the cohort trace."""
     with opened(file, options) as (model, warnings):
         found = vbsx.marginals(model, **options)
     if as_json:
-        show(records.dumps({**records.marginals_record(found, options["exact"]), "warnings": warnings}))
+        record = records.marginals_record(found, options["exact"]) | cohort_record(cohorts_of(model, found))
+        show(records.dumps({**record, "warnings": warnings}))
     else:
-        show(text.marginals_text(found))
+        show(text.marginals_text(found, model))
 
 
 @commands.command()

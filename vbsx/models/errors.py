@@ -1,5 +1,6 @@
 """The one family of exceptions, and the one channel for warnings."""
 
+import re
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -87,6 +88,22 @@ def located(file: str | None = None, lines: Mapping[str, int] | None = None) -> 
         error.line = line_of(error.node, error.line)
         error.file = error.file or file
         raise
+
+
+@contextmanager
+def once_over_time(templates: Mapping[str, str]) -> Iterator[None]:
+    """Of the block's warnings, give those that differ only by their slice as one. `templates` are by copy."""
+    alike: dict[tuple[str | None, str], list[tuple[str, str | None, int | None]]] = {}
+
+    def keep(cause: str, node: str | None, line: int | None) -> None:
+        key = (templates[node], re.sub(r"[\d_]", "", cause)) if node in templates else (node, cause)
+        alike.setdefault(key, []).append((cause, node, line))
+
+    with _listening(keep):
+        yield
+    for (cause, node, line), *later in alike.values():
+        count = len({each for _, each, _ in later} - {node})
+        warn(f"{cause}; likewise in {count} later slice{'s' * (count > 1)}" if count else cause, node=node, line=line)
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:

@@ -5,15 +5,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from comparators.paper import Paper
 from vbsx.algebra import Operations
 from vbsx.models import DecisionTree, InfluenceDiagram, Model
+from vbsx.models.slices import horizon_of
 from vbsx.solving.check import Check
 from vbsx.solving.objective import objective_text
-from vbsx.solving.results import Answer, Comparison, Skipped, Solution, Value
+from vbsx.solving.results import Answer, Comparison, Skipped, Solution
+from vbsx.views.cohort import Marginals, cohort_lines, cohorts_of, outside_time
+from vbsx.views.folding import folded_names, origins_in
 from vbsx.views.outline import outline
 from vbsx.views.symbols import objective_lines, symbol_lines
 from vbsx.views.terminal import COUNT_HEADINGS, counts, exact_number, lines, number, paragraph, plural, table
 from vbsx.views.traces import trace_lines
 
 _MOST_STAGES = 40
+_FIRST_IN_TIME = 3
 
 
 def solution_text(solution: Solution, policies: bool = True) -> str:
@@ -79,13 +83,16 @@ def counts_text(results: Mapping[str, Operations | Skipped], plan: Sequence[str]
     )
 
 
-def marginals_text(marginals: Mapping[str, Mapping[str, Value]]) -> str:
+def marginals_text(marginals: Marginals, model: Model) -> str:
+    """Of a model over time, the repeated variables come as a cohort trace."""
     rows = [
         ["" if position else name, state, exact_number(chance)]
-        for name, distribution in marginals.items()
+        for name, distribution in outside_time(model, marginals).items()
         for position, (state, chance) in enumerate(distribution.items())
     ]
-    return lines(table(("variable", "state", "probability"), rows, 3))
+    trace = list(cohort_lines(cohorts_of(model, marginals)))
+    once = [*table(("variable", "state", "probability"), rows, 3), ""] if rows or not trace else []
+    return lines([*once, *trace]).rstrip("\n")
 
 
 def paper_text(paper: Paper) -> str:
@@ -114,10 +121,7 @@ def check_text(check: Check) -> str:
         return lines(
             [*parts, "Well-defined: yes; every path ends, and each chance node's probabilities sum to 1", *ending]
         )
-    stages = [", ".join(stage) for stage in check.stages]
-    parts += ["Precedence, earliest first:", *(f"  {stage}" for stage in stages[:_MOST_STAGES])]
-    if len(stages) > _MOST_STAGES:
-        parts.append(f"  ... and {plural(len(stages) - _MOST_STAGES, 'more stage')}")
+    parts += ["Precedence, earliest first:", *(f"  {stage}" for stage in _stages(check))]
     parts += _recall(check)
     how = "are conditionals, one for each chance variable" if check.conditionals else "sum to 1 under every strategy"
     parts.append(f"Well-defined: yes; the potentials {how}")
@@ -136,6 +140,7 @@ def describe(model: Model) -> str:
         parts = [plural(len(model.chances), "chance variable"), plural(len(model.decisions), "decision")]
         parts += [] if isinstance(model, InfluenceDiagram) else [plural(len(model.potentials), "potential")]
         parts.append(plural(len(model.utilities), "utility", "utilities"))
+        parts += [] if (horizon := horizon_of(model)) is None else [f"unrolled to slice {horizon}"]
         parts += ["limited recall"] if model.recall == "limited" else []
     parts += ["minimised"] if model.objective == "min" else []
     return f"{model.name}: {kind}, {', '.join(parts)}" if model.name else f"{kind.capitalize()}: {', '.join(parts)}"
@@ -191,6 +196,17 @@ def _total(result: Answer | Skipped | None) -> str:
     return counts(result.operations)[-1] or number(result.meu)
 
 
+def _stages(check: Check) -> list[str]:
+    """Over time, the first few show the pattern, and the last what is never observed."""
+    origins = origins_in(check.model)
+    stages = [", ".join(folded_names(stage, origins)) for stage in check.stages]
+    if origins and len(stages) > 2 * _FIRST_IN_TIME + 4:
+        left = plural(len(stages) - 2 * _FIRST_IN_TIME - 2, "more stage")
+        return [*stages[: 2 * _FIRST_IN_TIME], f"... and {left}, up to", *stages[-2:]]
+    left = plural(len(stages) - _MOST_STAGES, "more stage")
+    return [*stages[:_MOST_STAGES], *([f"... and {left}"] if stages[_MOST_STAGES:] else [])]
+
+
 def _recall(check: Check) -> Iterator[str]:
     if check.soluble is not None:
         solved = "it is soluble, so the MEU is exact" if check.soluble else "it is not soluble: expect a local optimum"
@@ -199,8 +215,9 @@ def _recall(check: Check) -> Iterator[str]:
         yield "Perfect recall: holds"
     else:
         yield f"Perfect recall: assumed, which implies {plural(check.implied_count, 'arc')} (* can change the best act)"
-        for decision, sources in check.implied.items():
+        shown = list(check.implied.items())[: None if horizon_of(check.model) is None else _FIRST_IN_TIME]
+        for decision, sources in shown:
             needed = check.needed.get(decision, ())
             yield "  " + ", ".join(f"{name} -> {decision}{' *' if name in needed else ''}" for name in sources)
-        if left := check.implied_count - sum(map(len, check.implied.values())):
+        if left := check.implied_count - sum(len(sources) for _, sources in shown):
             yield f"  ... and {plural(left, 'more arc')}"

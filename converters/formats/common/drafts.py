@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar
 from converters.formats.common.names import restored
 from converters.transforms.unrolling import decision_order
 from vbsx.models import Chance, Decision, InfluenceDiagram, Numbers, Utility
-from vbsx.models.errors import InputError, listing, located, warn
+from vbsx.models.errors import InputError, listing, located, once_over_time, warn
 from vbsx.models.nodes import Node, Origin, Position
 
 Kind = Literal["chance", "decision", "utility"]
@@ -116,8 +116,9 @@ def assemble(drafts: Mapping[str, Draft], **options: Any) -> InfluenceDiagram:
         nodes = restored(
             [_node(draft) for draft in drafts.values()], {name: each.note for name, each in drafts.items()}
         )
-    with located(lines=_lines((node.name for node in nodes), drafts)):
-        if any(node.origin for node in nodes) and not options.get("decision_order"):
+    templates = {node.name: node.origin.node for node in nodes if node.origin}
+    with located(lines=_lines((node.name for node in nodes), drafts)), once_over_time(templates):
+        if templates and not options.get("decision_order"):
             options["decision_order"] = decision_order(nodes)
         return InfluenceDiagram(nodes, **options)
 

@@ -3,18 +3,21 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from converters.transforms.convert import to_system
+from converters.transforms.convert import to_diagram, to_system
 from vbsx.models import ValuationSystem
+from vbsx.models.slices import horizon_of
 from vbsx.solving.case import Case
 from vbsx.views.drawing import dot
 from vbsx.views.drawing.diagram import add_node, evidence_in, size_of
 from vbsx.views.drawing.dot import Graph
+from vbsx.views.folding import beginning
 from vbsx.views.terminal import plain
 
 LAYOUT = {"ranksep": 0.3, "nodesep": 0.25}
 PRECEDES = {"color": "#2563a8", "penwidth": 1.5}
 _LONGEST_SYMBOL, _KEY_WIDTH = 8, 88
 _MOST_UNOBSERVED = 12
+_LAST_SLICE = 2
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -45,10 +48,14 @@ class Symbols:
 
 
 def network_graph(case: Case) -> Graph:
+    evidence, notes = evidence_in(case), []
+    if (horizon := horizon_of(case.model) or 0) > _LAST_SLICE:
+        case = replace(case, model=beginning(to_diagram(case.model), _LAST_SLICE))
+        notes.append(f"Left out: slices {_LAST_SLICE + 1} to {horizon}, and what comes after them.")
     dot.require_drawable(size_of(case))
-    system, evidence = to_system(case.model), evidence_in(case)
+    system = to_system(case.model)
     symbols = Symbols(each.name for each in system.potentials)
-    graph = Graph(dict(LAYOUT))
+    graph = Graph(dict(LAYOUT), notes)
     order = list(_stage_numbers(system))
     keys = {name: f"v{position}" for position, name in enumerate(order)}
     for name in order:

@@ -8,7 +8,9 @@ from typing import NamedTuple, TypeVar
 from comparators.compare import counts
 from vbsx.analysis import Choice, first_acts, risk_profile
 from vbsx.fusion.plan import Plan, cost
-from vbsx.models import BudgetError, DecisionTree, TreeStrategy
+from vbsx.models import BudgetError, Decision, DecisionTree, TreeStrategy
+from vbsx.models.nodes import Variable
+from vbsx.models.slices import horizon_of
 from vbsx.solving.case import Case
 from vbsx.solving.methods import Inapplicable, fusion_plan
 from vbsx.solving.objective import objective_notes, objective_text
@@ -16,8 +18,10 @@ from vbsx.solving.results import Comparison, Skipped, Solution
 from vbsx.views import text
 from vbsx.views.drawing.diagram import evidence_in
 from vbsx.views.drawing.figures import brief
+from vbsx.views.folding import folded_nodes
 from vbsx.views.outline import outline
 from vbsx.views.report import pictures
+from vbsx.views.report.cohort import cohort_charts
 from vbsx.views.report.counts import counts_of, value_text
 from vbsx.views.report.efficiency import efficiency
 from vbsx.views.report.risk_chart import risk_chart
@@ -64,7 +68,7 @@ def page(case: Case, comparison: Comparison, title: str = "") -> str:
         model=model,
         summary=text.describe(model).removeprefix(f"{model.name}: "),
         settings=_settings(case),
-        variables=[] if isinstance(model, DecisionTree) else [*model.decisions, *model.chances],
+        variables=[] if isinstance(model, DecisionTree) else _variables([*model.decisions, *model.chances]),
         most_variables=_MOST_VARIABLES,
         figures=pictures.model_figures(case, solution),
         comparison=comparison,
@@ -81,6 +85,7 @@ def page(case: Case, comparison: Comparison, title: str = "") -> str:
         strategy=outline(solution.strategy_graph) if solution else [],
         strategy_figure=solution and pictures.strategy_figure(solution),
         of_tree=solution is not None and isinstance(solution.strategy, TreeStrategy),
+        cohort=_attempt(lambda: cohort_charts(case)) if solution and horizon_of(model) else None,
         acts=acts,
         no_acts=no_acts,
         choices=_bars([*acts.choices, *filter(None, [acts.regardless])], model.objective == "min") if acts else [],
@@ -102,6 +107,10 @@ def _attempt(work: Callable[[], _T]) -> tuple[_T | None, str]:
         return work(), ""
     except (BudgetError, Inapplicable) as error:
         return None, str(error)
+
+
+def _variables(variables: Sequence[Variable]) -> list[tuple[str, Variable]]:
+    return [("decision" if isinstance(each, Decision) else "chance", each) for each in folded_nodes(variables)]
 
 
 def _settings(case: Case) -> list[str]:
