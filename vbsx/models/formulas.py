@@ -183,10 +183,11 @@ def normalised(row: Sequence[Quantity]) -> Sequence[Quantity]:
 
 def shares(weights: Sequence[Quantity]) -> list[Quantity]:
     """Each weight over their sum; equal shares wherever that is 0."""
-    total, equal = sum(weights[1:], weights[0]), Fraction(1, len(weights))
+    total = sum(weights[1:], weights[0])
     if isinstance(total, Formula):
-        return [apply("if", apply(">", total, 0), weight / total, equal) for weight in weights]
-    return [weight / total if total else equal for weight in weights]
+        equal = Fraction(1, sum(map(bool, weights)))  # what is always impossible stays so
+        return [weight and apply("if", apply(">", total, 0), weight / total, equal) for weight in weights]
+    return [weight / total if total else Fraction(1, len(weights)) for weight in weights]
 
 
 def result_of(stated: Quantity) -> Fraction | InputError:

@@ -10,7 +10,8 @@ from comparators.tree_rollback import roll_back
 from converters.transforms.convert import to_tree
 from vbsx.algebra import FLOAT, Algebra, Arithmetic
 from vbsx.algebra.budget import magnitude
-from vbsx.models import BudgetError, DecisionTree, InputError, TreeStrategy
+from vbsx.models import BudgetError, Criterion, DecisionTree, InputError, Parameter, TreeStrategy
+from vbsx.models.binding import without
 from vbsx.models.nodes import Variable
 from vbsx.models.tree import LEAF, DecisionNode
 from vbsx.solving.case import Case
@@ -39,7 +40,7 @@ def tree_of(case: Case, most_paths: int = MOST_PATHS) -> DecisionTree:
         paths = math.prod(len(each.states) for each in variables)
         if paths > most_paths:
             raise BudgetError(f"as a tree the model has up to {magnitude(paths)} paths; the limit is {most_paths:,}")
-    return to_tree(model)
+    return to_tree(without(model, Parameter, Criterion))
 
 
 def rolled_back(
