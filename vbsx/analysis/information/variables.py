@@ -10,6 +10,7 @@ from converters.transforms.convert import to_diagram
 from vbsx.analysis.information.results import INFLUENCED, KNOWN, Information, gain, ranked
 from vbsx.analysis.tasks import each_done, for_tasks, seconds_to_solve
 from vbsx.models import BudgetError, Decision, DecisionTree, InfluenceDiagram, InputError, ValuationSystem, warn
+from vbsx.models.averages import averaged_in
 from vbsx.models.errors import listing
 from vbsx.models.relevance import ancestors
 from vbsx.solving.case import Case
@@ -19,6 +20,7 @@ _Model = InfluenceDiagram | ValuationSystem
 _Told = Mapping[str, Sequence[str]]
 """The variables that each decision is to know as well."""
 _OVER_BUDGET = "over its share of the budget (--max-seconds, --max-memory)"
+_AVERAGED = "an expression was worked out from expected values that knowing it would change"
 _LOCAL = "with it the diagram is not soluble, so its best strategy is not sure to be found"
 
 
@@ -60,7 +62,9 @@ def of_variables(case: Case, executor: Executor | None) -> Information:
     first = next(iter(left_out.values()), {})
     free = [each.name for each in model.chances if first.get(each.name) != INFLUENCED]
     told = {name: [each for each in free if each in names] for name, names in unknown.items()}
-    (perfect,) = gains([told], seconds / 2) if any(told.values()) else [gain(solution.meu, solution.meu, case)]
+    perfect: Value | str = _AVERAGED
+    if _AVERAGED not in first.values():
+        (perfect,) = gains([told], seconds / 2) if any(told.values()) else [gain(solution.meu, solution.meu, case)]
     if isinstance(perfect, str):
         warn(f"there is no gain for all variables together: {perfect}")
     return Information(
@@ -86,6 +90,7 @@ def _left_out(model: _Model, case: Case) -> dict[str, dict[str, str]]:
             children.setdefault(parent, []).append(child)
     drawn = {each.name: each.parents for each in model.decisions}
     free = [each for each in problem.decisions if each not in problem.fixed]
+    averaged = averaged_in(model)
     found: dict[str, dict[str, str]] = {}
     for position, decision in enumerate(free):
         name, influenced = problem.names[decision], ancestors(children, free[position:])
@@ -97,6 +102,8 @@ def _left_out(model: _Model, case: Case) -> dict[str, dict[str, str]]:
                 found[name][chance.name] = KNOWN
             elif variable in influenced:
                 found[name][chance.name] = INFLUENCED
+            elif chance.name in averaged:
+                found[name][chance.name] = _AVERAGED
     return found
 
 
