@@ -13,13 +13,14 @@ import click
 import numpy as np
 
 import vbsx
+from tests.benchmarks import over_time
 from tests.benchmarks.models import markov_chain
 from tests.benchmarks.plot import plot_counts
 from tests.benchmarks.worker import measure
 from tests.random_trees import chain_tree, ragged_tree, tree_value
 from vbsx.algebra.budget import size_text
 
-PARTS = ("peer", "growth", "start")
+PARTS = ("peer", "growth", "time", "start")
 
 
 @click.command()
@@ -33,6 +34,10 @@ def main(corpus, only, plot):
         beside_pyagrum(corpus, [row for row in rows if row["file"].startswith("scale/")])
     if "growth" in (only or PARTS):
         growth()
+    if "time" in (only or PARTS):
+        heading(*over_time.HEADINGS)
+        for row in over_time.rows(corpus.resolve().parent / "cases", require):
+            line(*row)
     if "start" in (only or PARTS):
         cold_start()
     if plot:
