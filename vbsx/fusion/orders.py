@@ -4,10 +4,12 @@ import math
 import random
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from itertools import count
 from typing import NamedTuple
 
 from vbsx.fusion.fuse import Network
 from vbsx.fusion.plan import Plan
+from vbsx.models.problem import Problem
 
 Heuristic = Callable[[Network, int, set[int]], float]
 """Given the network, a variable and the frame that deleting it would work on."""
@@ -19,6 +21,8 @@ _OPERATIONS_PER_EFFORT = 20_000
 _LEAST_EFFORT = 250
 _MOST_EFFORT = 1_200_000
 _RESTARTS = 40
+_LONG_STAGE = 100
+_LEAN = 0.1
 HOPELESS = 2**42
 MANY_VARIABLES = 1000
 GROWTHS = (2, 1, 8)
@@ -95,7 +99,9 @@ def search(start: Callable[[int], Network], variables: Collection[int], needs: N
     best: Plan | None = None
     spent = 0
     winners: list[Attempt] = []
-    for attempt in _attempts(variables, needs, winners):
+    attempts = _attempts(variables, needs, winners)
+    for tried in count():
+        attempt = (best and tried == 1 and _sweep(best.problem, variables)) or next(attempts)
         network = start(attempt.max_growth)
         candidate = greedy(network, variables, attempt, needs)
         if best is None or candidate.operations.total <= best.operations.total:
@@ -108,6 +114,17 @@ def search(start: Callable[[int], Network], variables: Collection[int], needs: N
             break
     assert best is not None
     return best
+
+
+def _sweep(problem: Problem, variables: Collection[int]) -> Attempt | None:
+    """For a long process that is never observed: lean towards its end, and so work back along it.
+
+    The cheapest deletions alone would start all along it, and then have wide tables to join from both sides.
+    """
+    if not problem.causal or max(map(len, problem.stages), default=0) <= _LONG_STAGE:
+        return None
+    order = [variable for variable in problem.causal_order if variable in variables]
+    return Attempt(least_work, bias={variable: -_LEAN * position for position, variable in enumerate(order)})
 
 
 def _attempts(variables: Collection[int], needs: Needs | None, winners: Sequence[Attempt]) -> Iterator[Attempt]:
