@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from converters.transforms.convert import to_diagram
-from vbsx.models import Chance, Decision, DecisionTree, InfluenceDiagram, Model, warn
+from vbsx.models import Chance, Decision, DecisionAnalysisNetwork, DecisionTree, InfluenceDiagram, Model, warn
 from vbsx.models.constraints import StandIns
 from vbsx.models.errors import listing
 from vbsx.models.nodes import Node, numbers_of
@@ -14,7 +14,8 @@ _Model = TypeVar("_Model", bound=Model)
 
 def unconstrained(model: _Model, target: str) -> _Model | InfluenceDiagram:
     """The MEU stays, since each forbidden act is given the effects of an allowed one."""
-    if isinstance(model, DecisionTree) or not any(decision.constraint for decision in model.decisions):
+    # A network is converted by way of its tree, which has no forbidden branch.
+    if isinstance(model, DecisionTree | DecisionAnalysisNetwork) or not any(d.constraint for d in model.decisions):
         return model
     diagram = to_diagram(model)
     stand_ins = StandIns(diagram.variables)

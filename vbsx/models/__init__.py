@@ -3,6 +3,7 @@
 from vbsx.models.diagram import InfluenceDiagram
 from vbsx.models.errors import BudgetError, InputError, VbsxError, VbsxWarning, warn
 from vbsx.models.formulas import Formula
+from vbsx.models.network import DecisionAnalysisNetwork, Revelation
 from vbsx.models.nodes import Chance, Constraint, Decision, Potential, Utility
 from vbsx.models.numbers import Numbers
 from vbsx.models.strategy import Policy, Strategy, TreeStrategy
@@ -20,6 +21,7 @@ __all__ = [
     "Constraint",
     "Criterion",
     "Decision",
+    "DecisionAnalysisNetwork",
     "DecisionNode",
     "DecisionTree",
     "Distribution",
@@ -31,6 +33,7 @@ __all__ = [
     "Parameter",
     "Policy",
     "Potential",
+    "Revelation",
     "Strategy",
     "TreeStrategy",
     "Utility",

@@ -11,8 +11,14 @@ from vbsx.models.numbers import Numbers
 from vbsx.models.problem import Factor, Problem
 from vbsx.models.strategy import Policy
 
+States = Mapping[str, Sequence[str]]
+
 
 def findings_in(problem: Problem, evidence: Mapping[str, str] | Sequence[str]) -> Mapping[str, str]:
+    return findings_among(dict(zip(problem.names, problem.states, strict=True)), evidence)
+
+
+def findings_among(states: States, evidence: Mapping[str, str] | Sequence[str]) -> Mapping[str, str]:
     """Read texts of the form "X=state". Names and states may hold "=" too, so the model decides where one ends."""
     if isinstance(evidence, Mapping):
         return evidence
@@ -21,8 +27,8 @@ def findings_in(problem: Problem, evidence: Mapping[str, str] | Sequence[str]) -
         splits = [(text[:at], text[at + 1 :]) for at, character in enumerate(text) if character == "="]
         if not splits:
             raise InputError(f"the evidence {text!r} is not of the form X=state")
-        named = [(name, state) for name, state in splits if name in problem.numbering]
-        valid = [(name, state) for name, state in named if state in problem.states[problem.numbering[name]]]
+        named = [(name, state) for name, state in splits if name in states]
+        valid = [(name, state) for name, state in named if state in states[name]]
         name, state = (valid or named or splits)[0]
         if found.setdefault(name, state) != state:
             raise InputError(f"the evidence is impossible: it is both {found[name]!r} and {state!r}", node=name)
@@ -81,19 +87,18 @@ def _refuse_downstream(problem: Problem, findings: frozenset[int], observed: Map
             )
 
 
-def _positions(problem: Problem, evidence: Mapping[str, str]) -> dict[int, int]:
-    observed = {}
+def positions_among(states: States, evidence: Mapping[str, str]) -> dict[str, int]:
     for name, state in evidence.items():
-        if name not in problem.numbering:
-            raise InputError(f"the evidence names {name!r}; the variables are {listing(problem.names, 20)}")
-        variable = problem.numbering[name]
-        if str(state) not in problem.states[variable]:
-            raise InputError(
-                f"has no state {state!r}; its states are {listing(problem.states[variable], 20)}", node=name
-            )
-        if problem.sizes[variable] > 1:
-            observed[variable] = problem.states[variable].index(str(state))
-    return observed
+        if name not in states:
+            raise InputError(f"the evidence names {name!r}; the variables are {listing(states, 20)}")
+        if str(state) not in states[name]:
+            raise InputError(f"has no state {state!r}; its states are {listing(states[name], 20)}", node=name)
+    return {name: states[name].index(str(state)) for name, state in evidence.items()}
+
+
+def _positions(problem: Problem, evidence: Mapping[str, str]) -> dict[int, int]:
+    found = positions_among(dict(zip(problem.names, problem.states, strict=True)), evidence)
+    return {problem.numbering[name]: at for name, at in found.items() if problem.sizes[problem.numbering[name]] > 1}
 
 
 def _cut(factor: Factor, observed: Mapping[int, int], sizes: Sequence[int]) -> Factor:

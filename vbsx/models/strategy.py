@@ -1,8 +1,9 @@
 """Strategies: what to do at each decision."""
 
+import heapq
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -11,7 +12,7 @@ from vbsx.models.display import Displayable
 from vbsx.models.errors import InputError, listing
 from vbsx.models.nodes import assign
 from vbsx.models.numbers import Array
-from vbsx.models.tree import LEAF, DecisionNode, DecisionTree
+from vbsx.models.tree import LEAF, DecisionNode, DecisionTree, TreeNode
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,10 +76,10 @@ class TreeStrategy(Displayable):
     choices: Mapping[int, int]
 
     def reached(self) -> Iterator[int]:
-        """The nodes that following the strategy can lead to, in preorder."""
-        stack = [0]
-        while stack:
-            node = stack.pop()
+        """The nodes that following the strategy can lead to, in the order of their numbers."""
+        waiting, seen = [0], {LEAF}
+        while waiting:
+            node = heapq.heappop(waiting)
             yield node
             children = self.tree.children[node]
             if isinstance(self.tree.nodes[node], DecisionNode):
@@ -87,10 +88,27 @@ class TreeStrategy(Displayable):
                 onward = [
                     child for child, chance in zip(children, self.tree.probabilities[node], strict=True) if chance
                 ]
-            stack.extend(child for child in reversed(onward) if child != LEAF)
+            for child in set(onward).difference(seen):
+                seen.add(child)
+                heapq.heappush(waiting, child)
+
+    def by_history(self) -> "TreeStrategy":
+        """The strategy in a tree where one path leads to each node. Of a shared tree, only what is reached is kept."""
+        tree = self.tree
+        if not tree.shared:
+            return self
+        built: dict[int, TreeNode] = {}
+        for number in reversed(list(self.reached())):
+            node, taken = tree.nodes[number], self.choices.get(number)
+            pairs = enumerate(zip(node.branches, tree.children[number], strict=True))
+            kept = [replace(branch, child=built.get(child)) for at, (branch, child) in pairs if taken in (None, at)]
+            built[number] = type(node)(node.name, kept)
+        tree = replace(tree, root=built[0], shared=False)
+        return TreeStrategy(tree, {number: 0 for number, chances in enumerate(tree.probabilities) if not chances})
 
     def rules(self) -> Iterator[tuple[list[str], str]]:
         """For each decision that can be reached, the branch names that lead to it and the branch to take."""
-        for node in self.reached():
-            if node in self.choices:
-                yield self.tree.path(node), self.tree.branch_name(node, self.choices[node])
+        strategy = self.by_history()
+        for node in strategy.reached():
+            if node in strategy.choices:
+                yield strategy.tree.path(node), strategy.tree.branch_name(node, strategy.choices[node])

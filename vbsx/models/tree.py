@@ -8,7 +8,7 @@ from typing import Any
 
 from vbsx.models.display import Displayable
 from vbsx.models.errors import InputError
-from vbsx.models.formulas import Formula, Quantity, normalised, quantity
+from vbsx.models.formulas import Formula, Quantity, normalised, postorder, quantity
 from vbsx.models.nodes import Objective, assign, require_choice
 from vbsx.models.numbers import Number, fraction
 from vbsx.models.symbols import Criterion, Parameter, declare
@@ -80,6 +80,12 @@ class DecisionNode(TreeNode):
     __slots__ = ()
 
 
+class OrderNode(DecisionNode):
+    """A choice of the decision to make next. Each branch leads to that decision's node."""
+
+    __slots__ = ()
+
+
 class ChanceNode(TreeNode):
     """A lottery over branches, each with a probability."""
 
@@ -93,6 +99,9 @@ class DecisionTree(Displayable):
     Nodes are numbered in preorder, root 0. For node `n`, `children[n]` has a node number or `LEAF` for each
     branch, `parents[n]` is the (node, branch) that leads to it, and `probabilities[n]` are its branches'
     probabilities, rescaled to sum to exactly 1 (empty at a decision).
+
+    In a `shared` tree, a node that several branches lead to has one number, after all of theirs, and `parents` has
+    one of them. Otherwise it has a number for each place.
     """
 
     root: TreeNode
@@ -104,6 +113,7 @@ class DecisionTree(Displayable):
     """That of `payoff`, if it was given as one."""
     parameters: tuple[Parameter, ...]
     criteria: tuple[Criterion, ...]
+    shared: bool
 
     def __init__(
         self,
@@ -116,6 +126,7 @@ class DecisionTree(Displayable):
         formula: Formula | None = None,
         parameters: Iterable[Parameter] = (),
         criteria: Iterable[Criterion] = (),
+        shared: bool = False,
     ) -> None:
         require_choice("objective", objective, ("max", "min"))
         if not isinstance(root, DecisionNode | ChanceNode):
@@ -126,8 +137,8 @@ class DecisionTree(Displayable):
         self.children: tuple[tuple[int, ...], ...]
         self.parents: tuple[tuple[int, int], ...]
         self.probabilities: tuple[tuple[Fraction, ...], ...]
-        nodes, children, parents = _numbered(root)
-        assign(self, nodes=tuple(nodes), children=tuple(map(tuple, children)), parents=tuple(parents))
+        nodes, children, parents = _numbered_once(root) if shared else _numbered(root)
+        assign(self, shared=shared, nodes=tuple(nodes), children=tuple(map(tuple, children)), parents=tuple(parents))
         assign(self, probabilities=tuple(self._distribution(number) for number in range(len(nodes))))
         stated = [(formula, None), *(b.formulas for node in nodes for b in node.branches if b.formulas is not _PLAIN)]
         declare(self, parameters, criteria, [each for pair in stated for each in pair if each])
@@ -168,7 +179,10 @@ class DecisionTree(Displayable):
 
     @property
     def leaf_count(self) -> int:
-        return sum(children.count(LEAF) for children in self.children)
+        paths = [0] * len(self.nodes)
+        for number in reversed(range(len(paths))):
+            paths[number] = sum(1 if child == LEAF else paths[child] for child in self.children[number])
+        return paths[0]
 
     def path(self, node: int) -> list[str]:
         """The names of the branches from the root to a node; an unnamed one goes by its position."""
@@ -253,6 +267,14 @@ def _numbered(root: TreeNode) -> tuple[list[TreeNode], list[list[int]], list[tup
             if (child := node.branches[index].child) is not None:
                 stack.append((child, number, index))
     return nodes, children, parents
+
+
+def _numbered_once(root: TreeNode) -> tuple[list[TreeNode], list[list[int]], list[tuple[int, int]]]:
+    nodes = list(postorder([root], lambda node: [b.child for b in reversed(node.branches) if b.child], set()))[::-1]
+    numbers: dict[TreeNode | None, int] = {None: LEAF} | {node: number for number, node in enumerate(nodes)}
+    children = [[numbers[branch.child] for branch in node.branches] for node in nodes]
+    above = {child: (number, at) for number, row in enumerate(children) for at, child in enumerate(row)}
+    return nodes, children, [above.get(number, (LEAF, 0)) for number in range(len(nodes))]
 
 
 def _rebuilt(flat: list[Any], children: tuple[tuple[int, ...], ...], options: dict[str, Any]) -> DecisionTree:

@@ -1,35 +1,60 @@
 """A model with the options applied: what every method is handed."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from converters.transforms.convert import checked, to_diagram
+from converters.transforms.scenarios import scenario_tree
 from converters.transforms.trees import Encoding, encode
+from converters.transforms.trees.sharing import MAX_UNFOLDED, require_unfoldable
 from vbsx.algebra import EXACT, FLOAT, WIDE, Arithmetic
 from vbsx.algebra.arithmetic import inexact_for
 from vbsx.fusion.soundness import total_range, well_defined
-from vbsx.models import Criterion, DecisionTree, InputError, Model, Parameter, warn
+from vbsx.models import Criterion, DecisionAnalysisNetwork, DecisionTree, InputError, Model, Parameter, warn
 from vbsx.models.averages import averaged_in, require_seen_together, require_unaveraged
 from vbsx.models.binding import with_parameters, without
 from vbsx.models.errors import listing
-from vbsx.models.evidence import findings_in, require_allowed, with_evidence
+from vbsx.models.evidence import findings_among, findings_in, require_allowed, with_evidence
 from vbsx.models.problem import Problem, problem_of
 from vbsx.solving.limited import solubility
 from vbsx.solving.objective import with_objective
 from vbsx.solving.options import Options
 
+_UNFOLDED_PER_SECOND = 100
+"""Of the budget: the nodes that a shared tree may unfold to, for a method that needs a variable for each."""
+
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """Each part is made when first asked for: rolling a tree back needs none of them."""
+    """Each part is made when first asked for: rolling a tree back needs none of them.
+
+    For a decision analysis `network`, `model` is the shared tree of its scenarios, with the evidence in it.
+    """
 
     model: Model
     options: Options
+    network: DecisionAnalysisNetwork | None = None
+
+    @property
+    def stated(self) -> Model:
+        """The model in its author's terms."""
+        return self.network or self.model
+
+    @cached_property
+    def evidence(self) -> Mapping[str, str]:
+        if self.network:
+            return _evidence_on(self.network, self.options)
+        return findings_in(self.problem, self.options.evidence) if self.options.evidence else {}
 
     @cached_property
     def encoding(self) -> Encoding | None:
         """Of a tree's values alone: formulas that differ would keep apart what is equal now."""
-        return encode(without(self.model, Parameter, Criterion)) if isinstance(self.model, DecisionTree) else None
+        if not isinstance(self.model, DecisionTree):
+            return None
+        most = int(min(self.options.budget.seconds * _UNFOLDED_PER_SECOND, MAX_UNFOLDED))
+        require_unfoldable(self.model, most, "the most that the budget (--max-seconds) allows for a diagram")
+        return encode(without(self.model, Parameter, Criterion))
 
     @cached_property
     def problem(self) -> Problem:
@@ -39,7 +64,7 @@ class Case:
         problem = well_defined(problem_of(model), exact=self.options.exact, budget=self.options.budget)
         if problem.limited and not problem.causal:
             raise InputError("limited recall needs an influence diagram, and these potentials are not conditionals")
-        if not self.options.evidence:
+        if not self.options.evidence or self.network:
             return problem
         problem = with_evidence(problem, findings_in(problem, self.options.evidence))
         if not problem.causal and problem.findings:
@@ -72,6 +97,10 @@ class Case:
 
 def prepare(model: Model, options: Options, *, for_utility: bool = True) -> Case:
     model = restated(checked(model), options)
+    if for_utility and not isinstance(model, DecisionTree) and not model.utilities:
+        warn("the model has no utilities, so every strategy is worth 0")
+    if isinstance(model, DecisionAnalysisNetwork):
+        return expanded(model, options)
     if isinstance(model, DecisionTree):
         if not options.evidence:
             return Case(model, options)
@@ -82,9 +111,16 @@ def prepare(model: Model, options: Options, *, for_utility: bool = True) -> Case
         require_allowed(stated, findings_in(stated, options.evidence))
     if options.evidence and averaged_in(model):
         require_unaveraged(model, findings_in(problem_of(model), options.evidence), "evidence on")
-    if for_utility and not model.utilities:
-        warn("the model has no utilities, so every strategy is worth 0")
     return Case(model, options)
+
+
+def expanded(network: DecisionAnalysisNetwork, options: Options, wanted: Iterable[str] = ()) -> Case:
+    """Of a network that has been `restated`. Each `wanted` variable gets a node on every path."""
+    return Case(scenario_tree(network, _evidence_on(network, options), wanted), options, network)
+
+
+def _evidence_on(network: DecisionAnalysisNetwork, options: Options) -> Mapping[str, str]:
+    return findings_among({name: node.states for name, node in network.variables.items()}, options.evidence or {})
 
 
 def restated(model: Model, options: Options) -> Model:
@@ -98,6 +134,8 @@ def restated(model: Model, options: Options) -> Model:
         return model
     if not options.decision_order and options.recall in (None, model.recall):
         return model
+    if isinstance(model, DecisionAnalysisNetwork):
+        return replace(model, decision_order=tuple(options.decision_order or ()), recall=options.recall or "perfect")
     # A limited system's decisions see only their parents; with perfect recall they see all that precedes them.
     diagram = to_diagram(replace(model, recall="perfect") if options.recall == "perfect" else model)
     if options.recall == "limited":

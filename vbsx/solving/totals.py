@@ -46,5 +46,5 @@ def _chances_of_payoffs(tree: DecisionTree, strategy: TreeStrategy, number: Any)
             chance = reach[node] * number(share)
             found[tree.nodes[node].branches[taken].stated_payoff] += chance
             if (child := tree.children[node][taken]) != LEAF:
-                reach[child] = chance
+                reach[child] = reach.get(child, 0) + chance
     return found

@@ -7,6 +7,7 @@ from converters.formats.common import drafts, xmltext
 from converters.formats.common.drafts import Draft
 from converters.formats.common.source import Source
 from converters.formats.common.xmltext import Element, attribute, child, children, line, required, tag, text
+from converters.formats.pgmx.asymmetry import read_network
 from converters.formats.pgmx.definitions import define, impose_policies, tabulate
 from converters.formats.pgmx.slices import unrolled
 from converters.formats.pgmx.utilities import additive
@@ -17,15 +18,10 @@ from vbsx.models.nodes import Recall
 
 _MARKOV = ("mid", "mpad")
 _RECALL: dict[str, Recall] = {
-    **dict.fromkeys(("bayesiannetwork", "influencediagram", *_MARKOV), "perfect"),
+    **dict.fromkeys(("bayesiannetwork", "influencediagram", "dan", *_MARKOV), "perfect"),
     "limid": "limited",
 }
-_REFUSED = {
-    "dan": "a decision analysis network, where what is observed and allowed depends on earlier choices",
-    **dict.fromkeys(
-        ("simplemarkovmodel", "dbn", "mdp", "pomdp", "dec_pomdp"), "another kind of model with time slices"
-    ),
-}
+_TEMPORAL = ("simplemarkovmodel", "dbn", "mdp", "pomdp", "dec_pomdp")
 _ONLY_IN_DANS = "means something only in a decision analysis network, and was ignored"
 
 
@@ -38,6 +34,8 @@ def read(source: Source) -> InfluenceDiagram:
     _check_version(root)
     nodes = linked_nodes(network)
     _warn_of_evidence(root)
+    if required(network, "type").lower() == "dan":
+        return read_network(root, network, nodes)
     _check_symmetry(network, nodes)
     potentials = [*children(network, "Potentials", "Potential"), *impose_policies(root, nodes, recall)]
     if any(node.origin for node in nodes.values()):
@@ -57,9 +55,10 @@ def read(source: Source) -> InfluenceDiagram:
 def _recall(network: Element) -> Recall:
     kind = required(network, "type")
     if kind.lower() not in _RECALL:
-        meaning = f" ({_REFUSED[kind.lower()]})" if kind.lower() in _REFUSED else ""
+        meaning = " (another kind of model with time slices)" if kind.lower() in _TEMPORAL else ""
         raise InputError(
-            f"the network type {kind}{meaning} is not supported; BayesianNetwork, InfluenceDiagram, LIMID and MID are",
+            f"the network type {kind}{meaning} is not supported; "
+            "BayesianNetwork, InfluenceDiagram, LIMID, DAN and MID are",
             line=line(network),
         )
     for variable in () if kind.lower() in _MARKOV else children(network, "Variables", "Variable"):

@@ -8,6 +8,7 @@ import numpy as np
 from converters.transforms.trees.labels import branch_labels
 from vbsx.models import DecisionTree, TreeStrategy
 from vbsx.models.strategy_graph import Decide, Observe, Sighting, Step, reduced
+from vbsx.models.tree import OrderNode
 from vbsx.solving.case import Case
 from vbsx.solving.graph.ties import as_good, typical_size
 
@@ -16,12 +17,16 @@ def tree_steps(strategy: TreeStrategy, best: Mapping[int, Sequence[int]]) -> tup
     """`best` has the positions of the best branches, by node."""
     tree, reached = strategy.tree, list(strategy.reached())
     deciding = {node for node in reached if not tree.probabilities[node]}
-    for node in reversed(reached[1:]):  # and the chance nodes that lead to a decision
-        if node in deciding:
-            deciding.add(tree.parents[node][0])
-    numbers = {node: number for number, node in enumerate(sorted(deciding))}
+    for node in reversed(reached):  # and the chance nodes that lead to a decision
+        if not deciding.isdisjoint(tree.children[node]):
+            deciding.add(node)
+    # The decision that comes next shows by itself.
+    orders = {node for node in deciding if isinstance(tree.nodes[node], OrderNode)}
+    shown = sorted(deciding - orders)
+    numbers = {node: number for number, node in enumerate(shown)}
+    numbers |= {node: numbers[tree.children[node][strategy.choices[node]]] for node in orders}
     steps: list[Step] = []
-    for node in numbers:
+    for node in shown:
         name, labels, children = tree.nodes[node].name, branch_labels(tree, node), tree.children[node]
         if chances := tree.probabilities[node]:
             branches = zip(labels, children, chances, strict=True)
@@ -40,7 +45,7 @@ def best_branches(tree: DecisionTree, case: Case) -> dict[int, list[int]]:
     values: dict[int, Any] = {}
     found = {}
     for node in reversed(range(len(tree.nodes))):
-        worths = [paid + values.pop(to, 0) for paid, to in zip(payoffs[node], tree.children[node], strict=True)]
+        worths = [paid + values.get(to, 0) for paid, to in zip(payoffs[node], tree.children[node], strict=True)]
         if chances := tree.probabilities[node]:
             values[node] = sum(number(chance) * worth for chance, worth in zip(chances, worths, strict=True))
         else:

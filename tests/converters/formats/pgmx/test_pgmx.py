@@ -192,7 +192,7 @@ def test_what_is_assumed_or_left_out_is_said(tmp_path, old, new, meu, note):
 @pytest.mark.parametrize(
     ("old", "new", "cause", "node"),
     [
-        ("InfluenceDiagram", "DAN", "decision analysis network", None),
+        ("InfluenceDiagram", "Dec_POMDP", "time slices", None),
         ("InfluenceDiagram", "POMDP", "time slices", None),
         ("InfluenceDiagram", "MarkovNetwork", "MarkovNetwork", None),
         ('name="Sky"', 'name="Sky" timeSlice="0"', "time slices", "Sky"),
