@@ -84,8 +84,15 @@ FORMATS = {
             Marks(opening=JSON, key=r'"format"\s*:\s*"vbsx"'),
             holds=(Parameter, Criterion),
         ),
-        Format("silverdecisions", "SilverDecisions", (".json",), "tree", Marks(opening=JSON, key='"childEdges"')),
-        Format("radiant", "Radiant YAML", (".yaml", ".yml"), "tree", Marks(key=_TREE_KEY)),
+        Format(
+            "silverdecisions",
+            "SilverDecisions",
+            (".json",),
+            "tree",
+            Marks(opening=JSON, key='"childEdges"'),
+            holds=(Parameter, Criterion),
+        ),
+        Format("radiant", "Radiant YAML", (".yaml", ".yml"), "tree", Marks(key=_TREE_KEY), holds=(Parameter,)),
         Format("amua", "Amua", (".amua",), "tree", Marks(("model",)), writable=False),
     )
 }

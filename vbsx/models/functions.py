@@ -5,6 +5,7 @@ Each raises ArithmeticError or ValueError outside its domain, and TypeError for 
 
 import math
 import operator
+from bisect import bisect_right
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 
@@ -39,8 +40,8 @@ def _root(value: Fraction, degree: int) -> Fraction | None:
 
 
 def _remainder(value: Fraction, divisor: Fraction) -> Fraction:
-    # Programs disagree on negative operands.
-    _require(value >= 0 and divisor >= 0)
+    # Programs disagree on a negative divisor.
+    _require(divisor >= 0)
     return value % divisor
 
 
@@ -69,6 +70,51 @@ def _factorial(count: Fraction) -> int:
 
 def _choose(count: Fraction, chosen: Fraction) -> int:
     return math.comb(_whole(count, MAX_BITS), _whole(chosen, MAX_BITS))
+
+
+def _inverse_erf(value: Fraction) -> float:
+    from statistics import NormalDist
+
+    return NormalDist().inv_cdf(float((value + 1) / 2)) / math.sqrt(2)
+
+
+def _row(key: Fraction, rows: Sequence[Fraction]) -> int:
+    """In `rows` of a rising key and its value in turn, the place of the last key that is at most `key`, or -2."""
+    if not rows or len(rows) % 2:
+        raise TypeError
+    return 2 * bisect_right(rows[::2], key) - 2
+
+
+def _lookup(key: Fraction, *rows: Fraction) -> Fraction:
+    if rows[at := _row(key, rows)] != key:
+        raise InputError(f"a lookup table has no row for {float(key):g}")
+    return rows[at + 1]
+
+
+def _step(key: Fraction, *rows: Fraction) -> Fraction:
+    if (at := _row(key, rows)) < 0:
+        raise InputError(f"a lookup table has no row for {float(key):g}: it starts at {float(rows[0]):g}")
+    return rows[at + 1]
+
+
+def _interpolate(key: Fraction, *rows: Fraction) -> Fraction:
+    """The first and last segments go on outside."""
+    at = max(min(_row(key, rows), len(rows) - 4), 0)
+    left, low, right, high = rows[at : at + 4]
+    return low + (high - low) * (key - left) / (right - left)
+
+
+def _fixed(value: Fraction, as_read: Fraction) -> int:
+    if value != as_read:
+        raise InputError(
+            f"it cannot change from {float(as_read):g}, since the number of cycles or a saved result rests on it; "
+            "edit the file, or use --horizon"
+        )
+    return 0
+
+
+def _undefined(_: Fraction) -> Result:
+    raise InputError("a condition leads to a formula that could not be evaluated")
 
 
 OPERATORS: Functions = {
@@ -104,6 +150,12 @@ FUNCTIONS: Functions = {
     "factorial": _factorial,
     "choose": _choose,
     **{name: getattr(math, name) for name in ("lgamma", "log1p", "expm1")},
+    "erfinv": _inverse_erf,
+    "lookup": _lookup,
+    "step": _step,
+    "interpolate": _interpolate,
+    "fixed": _fixed,
+    "undefined": _undefined,
     "if": lambda condition, if_true, if_false: if_true if condition else if_false,
 }
 
@@ -115,6 +167,8 @@ def computed(name: str, arguments: Sequence[Fraction]) -> Fraction:
         approximate = float(result)
         if math.isinf(approximate):
             raise OverflowError
+    except InputError:
+        raise
     except ZeroDivisionError:
         raise InputError("it divides by zero") from None
     except OverflowError:

@@ -1,9 +1,10 @@
-"""The formulas of tree files, from text to terms."""
+"""The formulas of tree files, from text to terms. Each format's dialect is a subclass of `Parser`."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import ClassVar
 
 from vbsx.models.errors import InputError
 from vbsx.models.numbers import fraction
@@ -13,17 +14,8 @@ TOO_DEEP = f"it nests deeper than the limit of {MAX_NESTING} levels"
 
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 NAME = r"(?:[^\W\d]|\$)[\w$]*"
-_TOKEN = re.compile(rf"(?P<number>{NUMBER})|(?P<name>{NAME})|(?P<mark>[<>=!]=|\*\*|\S)")
-_SYNONYMS = {"**": "^", "mod": "%", "&": "and", "|": "or", "−": "-", "–": "-"}
-_COMPARISON, _PRODUCT, _SIGN, _POWER = 3, 5, 6, 7
-_BINDING = {
-    "or": 1,
-    "and": 2,
-    **dict.fromkeys(["==", "!=", "<", "<=", ">", ">="], _COMPARISON),
-    **dict.fromkeys("+-", 4),
-    **dict.fromkeys("*/%", _PRODUCT),
-    "^": _POWER,
-}
+LOGIC, COMPARISON, SUM, PRODUCT, SIGN, POWER = range(10, 70, 10)
+"""How tightly operators bind, with room for a dialect's own ranks between them."""
 
 
 class UnsupportedError(InputError):
@@ -41,26 +33,21 @@ class Chain:
     """Operators applied from left to right; flat, so that a long sum is not a deep term."""
 
     first: "Term"
-    rest: tuple[tuple[str, "Term"], ...]
+    rest: tuple["Link", ...]
 
 
 Term = Fraction | str | Call | Chain
+Link = tuple[str, Term]
+Token = tuple[str, str]
+"""A kind and a text. An operator's kind is itself, and the end's is empty."""
 
 
 @dataclass(frozen=True, slots=True)
-class Formula:
+class Expression:
     """`names` are the variables that the term reads."""
 
     term: Term
     names: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Grammar:
-    """Where programs differ. `mathjs` allows `2 x`, `3!` and words as operators; `tight_minus` makes -2^2 be 4."""
-
-    mathjs: bool = False
-    tight_minus: bool = False
 
 
 class Vocabulary:
@@ -78,42 +65,61 @@ class Vocabulary:
         return next((name for name in candidates if name in self._names), "")
 
 
-def parse(text: str, grammar: Grammar, vocabulary: Vocabulary) -> Formula:
-    parser = _Parser(_tokens(text, grammar, vocabulary), grammar)
-    term = parser.conditional(0)
-    parser.expect("")
-    return Formula(term, tuple(parser.names))
+def token_pattern(marks: str) -> re.Pattern[str]:
+    """Numbers, names, a dialect's own `marks` of several characters, and any other character."""
+    return re.compile(rf"(?P<number>{NUMBER})|(?P<name>{NAME})|(?P<mark>{marks}|[<>=!]=|\S)")
 
 
-def _tokens(text: str, grammar: Grammar, vocabulary: Vocabulary) -> list[tuple[str, str]]:
-    """(kind, text) pairs, last first. An operator's kind is itself, and the end's is empty."""
-    tokens = []
-    at = 0
-    while token := _TOKEN.search(text, at):
-        kind, word = str(token.lastgroup), token[0]
-        if len(declared := vocabulary.longest(text, token.start())) >= len(word) + (kind == "number"):
-            kind, word = "name", declared
-        elif word in "[]{}\"'":
-            raise UnsupportedError("tables, matrices and text are not supported")
-        elif kind == "mark" or (grammar.mathjs and word in ("and", "or", "not", "mod")):
-            # In math.js, & and | work on bits.
-            kind = word if grammar.mathjs and word in "&|" else _SYNONYMS.get(word, word)
-        tokens.append((kind, word))
-        at = token.start() + len(word)
-    return [("", ""), *reversed(tokens)]
+class Parser:
+    """Arithmetic, comparisons, calls and `c ? a : b`, ranked as in mathematics."""
 
+    pattern = token_pattern(r"\*\*")
+    synonyms: ClassVar[Mapping[str, str]] = {"**": "^", "&": "and", "|": "or", "−": "-", "–": "-"}
+    ranks: ClassVar[Mapping[str, int]] = {
+        "or": LOGIC,
+        "and": LOGIC + 2,
+        **dict.fromkeys(["==", "!=", "<", "<=", ">", ">="], COMPARISON),
+        **dict.fromkeys("+-", SUM),
+        **dict.fromkeys("*/%", PRODUCT),
+        "^": POWER,
+    }
 
-class _Parser:
-    def __init__(self, tokens: list[tuple[str, str]], grammar: Grammar) -> None:
-        self.tokens, self.grammar = tokens, grammar
-        self.names: dict[str, None] = {}
+    def __init__(self, names: Collection[str] = ()) -> None:
+        self._vocabulary = Vocabulary(names)
+
+    def parse(self, text: str) -> Expression:
+        self.tokens = [("", ""), *reversed(self.scan(text))]
+        self.previous = ""
+        self._names: dict[str, None] = {}
+        term = self.conditional(0)
+        self.expect("")
+        return Expression(term, tuple(self._names))
+
+    def scan(self, text: str) -> list[Token]:
+        tokens = []
+        at = 0
+        while token := self.pattern.search(text, at):
+            kind, word = str(token.lastgroup), token[0]
+            if len(declared := self._vocabulary.longest(text, token.start())) >= len(word) + (kind == "number"):
+                kind, word = "name", declared
+            elif kind == "mark" or word in self.synonyms:
+                kind = self.synonyms.get(word, word)
+            tokens.append((kind, word))
+            at = token.start() + len(word)
+        return tokens
 
     @property
     def next(self) -> str:
         return self.tokens[-1][0]
 
+    def take(self) -> str:
+        self.previous, text = self.tokens.pop()
+        return text
+
     def accept(self, kind: str) -> bool:
-        return self.next == kind and bool(self.tokens.pop())
+        if found := self.next == kind:
+            self.take()
+        return found
 
     def expect(self, kind: str) -> None:
         if not self.accept(kind):
@@ -122,6 +128,8 @@ class _Parser:
     def fault(self, wanted: str) -> InputError:
         if self.next == ",":
             return InputError("it has a stray comma; write numbers with a decimal point and no separators")
+        if self.next[:1] in set("[{\"'"):
+            return UnsupportedError("matrices and text are not supported")
         found = repr(self.tokens[-1][1][:40]) if self.next else "the end"
         return InputError(f"expected {wanted}, found {found}")
 
@@ -137,30 +145,26 @@ class _Parser:
         """Operands joined by the operators that bind more tightly than `weakest`."""
         if depth > MAX_NESTING:
             raise InputError(TOO_DEEP)
-        first = self.signed(depth)
-        rest: list[tuple[str, Term]] = []
-        while True:
-            implied = self.grammar.mathjs and self.next in ("name", "(")
-            operator = "*" if implied else self.next
-            binding = _BINDING.get(operator, 0)
-            if binding <= weakest:
-                return Chain(first, tuple(rest)) if rest else first
-            previous = rest[-1][0] if rest else ""
-            if (implied and previous in ("/", "%")) or binding == _BINDING.get(previous) == _COMPARISON:
-                raise UnsupportedError("its meaning depends on the program's version; add parentheses")
-            if not implied:
-                self.tokens.pop()
-            rest.append((operator, self.binary(_SIGN if operator == "^" else binding, depth + 1)))
+        first = self.signed(weakest, depth)
+        rest: list[Link] = []
+        while (rank := self.rank()) > weakest:
+            if rest and rank == self.ranks[rest[-1][0]] == COMPARISON:
+                raise UnsupportedError("programs read a run of comparisons differently; add parentheses")
+            rest.append(self.link(rank, depth + 1))
+        return Chain(first, tuple(rest)) if rest else first
 
-    def signed(self, depth: int) -> Term:
-        if self.accept("not"):
-            return Chain(Fraction(0), (("==", self.binary(_SIGN, depth + 1)),))
-        if self.next not in ("+", "-"):
-            term = self.operand(depth)
-            return Call("factorial", (term,)) if self.grammar.mathjs and self.accept("!") else term
-        sign = self.tokens.pop()[0]
-        tight = self.grammar.tight_minus and self.next != "("
-        return Chain(Fraction(0), ((sign, self.binary(_POWER if tight else _SIGN, depth + 1)),))
+    def rank(self) -> int:
+        """That of the operator that comes next; 0 if none does."""
+        return self.ranks.get(self.next, 0)
+
+    def link(self, rank: int, depth: int) -> Link:
+        self.take()
+        return self.previous, self.binary(SIGN if rank == POWER else rank, depth)
+
+    def signed(self, weakest: int, depth: int) -> Term:
+        if self.accept("+") or self.accept("-"):
+            return Chain(Fraction(0), ((self.previous, self.binary(SIGN, depth + 1)),))
+        return self.operand(depth)
 
     def operand(self, depth: int) -> Term:
         if self.accept("("):
@@ -168,12 +172,12 @@ class _Parser:
             self.expect(")")
             return term
         if self.next == "number":
-            return fraction(self.tokens.pop()[1])
-        if self.next not in ("name", "%") or self.tokens[-1][1] == "%":
+            return fraction(self.take())
+        if self.next != "name":
             raise self.fault("a number or a name")
-        name = self.tokens.pop()[1]
+        name = self.take()
         if not self.accept("("):
-            self.names[name] = None
+            self._names[name] = None
             return name
         arguments: list[Term] = []
         while not self.accept(")"):

@@ -1,17 +1,22 @@
 """What the readers of tree files share: building a tree from the root down, without recursion."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
 from operator import add
 from typing import Generic, NamedTuple, TypeVar
 
-from vbsx.models import Branch, InputError, warn
+from vbsx.models import Branch, Criterion, InputError, warn
+from vbsx.models.errors import listing
+from vbsx.models.formulas import Quantity, apply, value_of
 from vbsx.models.tables import ROUNDING
 from vbsx.models.tree import LEAF, MAX_NODES, TreeNode, path_text
 
 Unread = TypeVar("Unread")
 """Whatever a reader needs to know in order to read one inner node."""
+_Model = TypeVar("_Model")
+
+_ONE = Fraction(1)
 
 
 class BranchDraft(NamedTuple, Generic[Unread]):
@@ -19,7 +24,7 @@ class BranchDraft(NamedTuple, Generic[Unread]):
 
     name: str
     unread: Unread | None
-    payoff: Fraction
+    payoff: Quantity
 
 
 class NodeDraft(NamedTuple, Generic[Unread]):
@@ -28,7 +33,7 @@ class NodeDraft(NamedTuple, Generic[Unread]):
     kind: type[TreeNode]
     name: str
     branches: Sequence[BranchDraft[Unread]]
-    probabilities: Sequence[Fraction]
+    probabilities: Sequence[Quantity]
 
 
 def read_tree(root: Unread, read: Callable[[Unread], NodeDraft[Unread]]) -> TreeNode:
@@ -61,7 +66,7 @@ def read_tree(root: Unread, read: Callable[[Unread], NodeDraft[Unread]]) -> Tree
         places.append((parent, position))
     built: list[TreeNode] = []
     for draft in reversed(drafts):
-        chances: Sequence[Fraction | None] = draft.probabilities or [None] * len(draft.branches)
+        chances: Sequence[Quantity | None] = draft.probabilities or [None] * len(draft.branches)
         branches = [
             Branch(
                 branch.name, None if branch.unread is None else built.pop(), probability=chance, payoff=branch.payoff
@@ -72,25 +77,61 @@ def read_tree(root: Unread, read: Callable[[Unread], NodeDraft[Unread]]) -> Tree
     return built[0]
 
 
-def distribution(given: Sequence[Fraction | None]) -> list[Fraction]:
+def distribution(given: Sequence[Quantity | None]) -> list[Quantity]:
     """A chance node's probabilities, where those that are None share what the others leave."""
     known = [probability for probability in given if probability is not None]
     if not known:
         return [Fraction(1, len(given)) for _ in given]
-    total, sharing = reduce(add, known), len(given) - len(known)
-    if any(probability.numerator < 0 for probability in known):
-        raise InputError(f"a branch has the negative probability {float(min(known)):.6g}")
+    values = list(map(value_of, known))
+    total, sharing = reduce(add, values), len(given) - len(known)
+    if any(value.numerator < 0 for value in values):
+        raise InputError(f"a branch has the negative probability {float(min(values)):.6g}")
     if total != 1 and (total - 1 if sharing else abs(total - 1)) > ROUNDING:
         raise InputError(f"the branch probabilities sum to {float(min(total, Fraction(10**308))):.6g}, not 1")
     if not sharing:
         return known
-    share = max(1 - total, Fraction(0)) / sharing
+    share = (remainder(known) if total <= 1 else apply("max", remainder(known), 0)) / sharing
     return [share if probability is None else probability for probability in given]
 
 
-def weighted_sum(terms: Iterable[tuple[Fraction | int, Fraction]]) -> Fraction:
-    """One payoff from several criteria. The usual single one, with weight 1, takes no arithmetic."""
-    return reduce(add, (value if weight == 1 else weight * value for weight, value in terms))
+def remainder(probabilities: Sequence[Quantity]) -> Quantity:
+    left: Quantity = _ONE
+    for probability in probabilities:
+        left -= probability
+    return left
+
+
+Dimensions = Mapping[int, Criterion | None]
+"""The criteria by their places in a file's lists of payoffs. None stands for the only one, if it has no name."""
+
+
+def units_of(dimensions: Dimensions) -> dict[int, Quantity]:
+    """What an amount in each dimension is multiplied by. The usual single one, with weight 1, needs no formula."""
+    lone = len(dimensions) == 1
+    return {place: each if each and not (lone and each.weight == 1) else _ONE for place, each in dimensions.items()}
+
+
+def payoff_in(dimensions: Dimensions, amount: Callable[[int], Quantity]) -> Quantity:
+    """One payoff from its amount in each dimension."""
+    return reduce(add, [amount(at) if unit is _ONE else amount(at) * unit for at, unit in units_of(dimensions).items()])
+
+
+def criteria_of(dimensions: Dimensions) -> list[Criterion]:
+    return [each for each in dimensions.values() if each]
+
+
+def with_spare_dimensions(dimensions: Dimensions, read: Callable[[Dimensions], _Model]) -> _Model:
+    """What `read` makes of all the dimensions or, if only those that the objective ignores have faults, of the rest."""
+    needed = {place: each for place, each in dimensions.items() if not each or each.weight or each.role}
+    try:
+        return read(dimensions)
+    except InputError as error:
+        if len(needed) == len(dimensions):
+            raise
+        model = read(needed)
+        spare = listing(each.name for place, each in dimensions.items() if each and place not in needed)
+        warn(f"these criteria are left out: {spare}, because {error.cause}", line=error.line)
+        return model
 
 
 def chosen_tree(count: int, wanted: int | None) -> int:

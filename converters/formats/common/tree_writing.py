@@ -1,14 +1,14 @@
-"""What the writers of tree files share: the branches in reading order, and numbers as exact text."""
+"""What the writers of tree files share: the branches in reading order, and formulas in the functions of a target."""
 
-from collections.abc import Iterator
-from decimal import Context, Decimal, Inexact
+from collections.abc import Collection, Iterator, Mapping
 from fractions import Fraction
 
-from vbsx.models import DecisionTree, InputError
-from vbsx.models.numbers import spell
+from converters.formats.common.functions import Functions
+from vbsx.models import DecisionTree, InputError, Parameter, warn
+from vbsx.models.binding import rewritten
+from vbsx.models.errors import listing
+from vbsx.models.formulas import Call, Formula, Quantity, parts, result_of
 from vbsx.models.tree import LEAF
-
-_SHORT = Context(prec=30, Emin=-400, traps=[Inexact])
 
 
 def outline(tree: DecisionTree, max_levels: int, target: str) -> Iterator[tuple[int, int, int]]:
@@ -26,9 +26,45 @@ def outline(tree: DecisionTree, max_levels: int, target: str) -> Iterator[tuple[
             stack.append((level + 1, children[position], 0))
 
 
-def exact_text(value: Fraction) -> str:
-    """A short decimal without an exponent where there is one, and otherwise a ratio: "0.25", "1/3"."""
-    try:
-        return f"{_SHORT.divide(Decimal(value.numerator), Decimal(value.denominator)):f}"
-    except Inexact:
-        return spell(value)
+def within(tree: DecisionTree, known: Collection[str], rewrites: Functions, target: str) -> DecisionTree:
+    """The tree with only `known` functions. Others are rewritten in those, or else become numbers with a warning."""
+    flattened: dict[str, None] = {}
+    frozen: list[Formula] = []
+
+    def lowered(part: Formula) -> Quantity:
+        if not isinstance(part, Call) or part.function in known:
+            return part
+        if part.function in rewrites:
+            return rewrites[part.function](*part.operands)
+        flattened[part.function] = None
+        if part.function == "if":
+            frozen.extend(each for each in part.operands[:1] if isinstance(each, Formula))
+            return part.operands[1 if result_of(part.operands[0]) else 2]
+        frozen.append(part)
+        result = result_of(part)
+        return result if isinstance(result, Fraction) else Fraction(1)  # then it is in an arm that is not taken
+
+    lower = rewritten(tree, lowered) if tree.parameters else tree
+    if flattened:
+        names = dict.fromkeys(each.name for each in parts(frozen) if isinstance(each, Parameter))
+        warn(
+            f"{target} has no {listing(flattened)}, so those parts of formulas were replaced by their values, and no "
+            f"longer follow {listing(names, most=50)}"
+        )
+    return lower
+
+
+def defined_in_order(tree: DecisionTree) -> list[Parameter]:
+    """Each parameter after those that it is defined by."""
+    return list({each.name: each for each in parts(tree.parameters) if isinstance(each, Parameter)}.values())
+
+
+def distributions(tree: DecisionTree) -> list[str]:
+    """For `warn_dropped`."""
+    names = [each.name for each in tree.parameters if each.distribution]
+    return [f"the distributions of {listing(names, most=50)}"] if names else []
+
+
+def warn_of_renaming(target: str, names: Mapping[str, str]) -> None:
+    if changed := [old for old, new in names.items() if old != new]:
+        warn(f"{target} does not allow the parameter names {listing(changed)}; vbsx restores them on reading")

@@ -1,25 +1,19 @@
 """Reading Radiant YAML."""
 
-import re
-from collections.abc import Mapping
 from fractions import Fraction
-from functools import partial
 from typing import NamedTuple
 
-from converters.formats.common import jsontext
+from converters.formats.common.definitions import parameters_in
 from converters.formats.common.source import Source
 from converters.formats.common.tree_reading import BranchDraft, NodeDraft, chosen_tree, distribution, read_tree
 from converters.formats.radiant import yamltext
+from converters.formats.radiant.names import LONGEST_LABEL, UNNAMED
 from converters.formats.radiant.variables import Sheet, sheet_of
-from converters.formats.radiant.writer import LONGEST_LABEL
 from converters.formats.radiant.yamltext import RESERVED, Entries
 from vbsx.models import ChanceNode, DecisionNode, DecisionTree, InputError, warn
+from vbsx.models.formulas import Quantity
 
 _KINDS = {"decision": DecisionNode, "chance": ChanceNode}
-_NOTE = re.compile(r'\s*# (node|branch|description): (".*")[ \t]*')
-
-_Notes = Mapping[tuple[str, int], str]
-"""What the writer keeps in comments, by kind and by the line that follows the comment."""
 
 
 class _Node(NamedTuple):
@@ -34,14 +28,14 @@ class _Node(NamedTuple):
     def text(self, key: str) -> str:
         return str(self.fields[key].value).strip() if key in self.fields else ""
 
-    def note(self, notes: _Notes, kind: str, key: str) -> str:
-        return notes.get((kind, self.fields[key].line), "") if key in self.fields else ""
+    def note(self, kind: str, key: str) -> str:
+        return self.sheet.notes.get((kind, self.fields[key].line), "") if key in self.fields else ""
 
-    def number(self, key: str, owner: str) -> Fraction:
+    def number(self, key: str, owner: str) -> Quantity:
         if not (formula := self.text(key)):
             raise InputError(f"{owner} has no value for {key!r}", line=self.line)
         try:
-            return self.sheet.definitions.value(formula)
+            return self.sheet.calculator.value(formula, self.sheet.scope)
         except InputError as error:
             raise InputError(f"{key!r} of {owner}: {error.cause}", line=error.line or self.fields[key].line) from None
 
@@ -49,7 +43,7 @@ class _Node(NamedTuple):
         if key in self.fields:
             warn(f"{key!r} is ignored {where}, as in Radiant", line=self.fields[key].line)
 
-    def gain(self, owner: str) -> Fraction:
+    def gain(self, owner: str) -> Quantity:
         """What arriving at this inner node adds to the path."""
         return -self.number("cost", owner) if "cost" in self.fields else Fraction(0)
 
@@ -57,12 +51,14 @@ class _Node(NamedTuple):
 def read(source: Source) -> DecisionTree:
     documents = yamltext.parse(source.text)
     root = _root(sheet_of(source, documents[chosen_tree(len(documents), source.tree)]))
-    notes = _notes(source.text)
+    parameters = parameters_in(root.sheet.scope, root.sheet.variables)
+    name = str(root.fields["name"].value) if "name" in root.fields else ""
     return DecisionTree(
-        read_tree(root, partial(_read_node, notes)),
-        name=str(root.fields["name"].value) if "name" in root.fields else "",
-        description=root.note(notes, "description", "name"),
+        read_tree(root, _read_node),
+        name=root.sheet.notes.get(("name", root.fields["name"].line), name) if name == UNNAMED else name,
+        description=root.note("description", "name"),
         payoff=root.gain("the root"),
+        parameters=parameters,
     )
 
 
@@ -91,9 +87,9 @@ def _split(sheet: Sheet, entries: Entries, line: int, *, is_root: bool = False) 
     return node
 
 
-def _read_node(notes: _Notes, node: _Node) -> NodeDraft[_Node]:
+def _read_node(node: _Node) -> NodeDraft[_Node]:
     try:
-        return _draft({} if node.sheet.callers else notes, node)
+        return _draft(node)
     except InputError as error:
         error.line = error.line or node.line
         if node.sheet.callers:
@@ -101,7 +97,7 @@ def _read_node(notes: _Notes, node: _Node) -> NodeDraft[_Node]:
         raise
 
 
-def _draft(notes: _Notes, node: _Node) -> NodeDraft[_Node]:
+def _draft(node: _Node) -> NodeDraft[_Node]:
     kind = _KINDS.get(node.text("type").lower())
     if kind is None:
         found = repr(node.text("type")[:40]) if node.text("type") else "none"
@@ -112,14 +108,14 @@ def _draft(notes: _Notes, node: _Node) -> NodeDraft[_Node]:
     branches, chances = [], []
     for label, entries, line in node.branches:
         child = _split(node.sheet, entries, line)
-        original = notes.get(("branch", line), label)
+        original = node.sheet.notes.get(("branch", line), label)
         # A label that was edited since it was written is the user's.
         branches.append(_branch(original if label.startswith(original[:LONGEST_LABEL] or "(") else label, child))
         if kind is ChanceNode:
             chances.append(child.number("p", f"branch {label!r}"))
         else:
             child.ignore("p", "below a decision")
-    name = node.note(notes, "node", "type") or ("" if node.is_root else node.text("name"))
+    name = node.note("node", "type") or ("" if node.is_root else node.text("name"))
     return NodeDraft(kind, name, branches, distribution(chances))
 
 
@@ -132,14 +128,3 @@ def _branch(label: str, child: _Node) -> BranchDraft[_Node]:
         root = _root(subtree)
         return BranchDraft(label, root, root.gain(owner))
     return BranchDraft(label, None, child.number("payoff", owner))
-
-
-def _notes(text: str) -> _Notes:
-    notes = {}
-    for number, line in enumerate(text.split("\n"), start=1):
-        if "#" in line and (note := _NOTE.fullmatch(line)):
-            try:
-                notes[note[1], number + 1] = jsontext.parse(note[2])
-            except InputError:
-                continue  # then it is only a comment
-    return notes

@@ -5,13 +5,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from converters.formats.common.calculator import Calculator, Definitions
+from converters.formats.common.calculator import Calculator, Scope
+from converters.formats.common.definitions import Definition, evaluated
 from converters.formats.common.functions import COMMON
 from converters.formats.common.source import Source, load
-from converters.formats.common.syntax import Grammar
+from converters.formats.common.syntax import Parser
 from converters.formats.radiant import yamltext
+from converters.formats.radiant.notes import PLACEHOLDER, Notes, notes_in
 from converters.formats.radiant.yamltext import Entries, Entry
+from vbsx.models import Parameter
 from vbsx.models.errors import InputError, located, warn
+from vbsx.models.formulas import Quantity
 
 MAX_SUBTREES = 100
 
@@ -22,7 +26,7 @@ _SUBTREE = re.compile(r"""dtree\(\s*(["'])([^"']*)\1\s*\)""")
 class Sheet:
     """One tree of one file. `callers` are the names of the files whose `dtree(...)` led to it.
 
-    `opened` lists every such call so far, and is shared by all the sheets of one reading.
+    `opened` lists every such call so far, and `parameters` every variable; all the sheets of one reading share them.
     """
 
     source: Source
@@ -30,14 +34,30 @@ class Sheet:
     variables: Mapping[str, Entry]
     callers: tuple[str, ...]
     opened: list[str]
+    parameters: dict[str, Parameter]
 
     @cached_property
-    def definitions(self) -> Definitions:
-        texts = {name: str(entry.value) for name, entry in self.variables.items() if not _calls(entry)}
-        lines = {name: entry.line for name, entry in self.variables.items()}
+    def notes(self) -> Notes:
+        return {} if self.callers else notes_in(self.source.text)
+
+    @cached_property
+    def calculator(self) -> Calculator:
+        return Calculator(Parser(self.variables), COMMON, len(self.source.text))
+
+    @cached_property
+    def scope(self) -> Scope:
+        plain = {name: Definition(str(entry.value), entry.line) for name, entry in _plain(self.variables).items()}
         misuse = InputError("it refers to another tree, which is supported only as dtree('name') for a whole payoff")
-        calculator = Calculator(COMMON, Grammar(), len(self.source.text), self.variables)
-        return Definitions(calculator, texts, lines, dict.fromkeys(self.variables.keys() - texts.keys(), misuse))
+        return evaluated(self.calculator, plain, dict.fromkeys(self.variables, misuse), self._parameter)
+
+    def _parameter(self, name: str, value: Quantity, _: Scope) -> Parameter:
+        """Trees share a parameter where they define it alike. Otherwise the later one's is named after its file."""
+        line = self.variables[name].line
+        original, description = (self.notes.get((kind, line), "") for kind in ("variable", "description"))
+        wanted = name if not original or original in self.variables else original
+        while (known := self.parameters.get(wanted)) and known.definition != value:
+            wanted = f"{wanted} ({self.source.path.stem})"
+        return self.parameters.setdefault(wanted, Parameter(wanted, value, description=description))
 
     def subtree(self, payoff: str) -> "Sheet | None":
         """The tree that a payoff stands for, if it is a variable defined as `dtree('name')`."""
@@ -52,11 +72,16 @@ class Sheet:
         if len(self.opened) > MAX_SUBTREES:
             raise InputError(f"other trees are referred to more than the limit of {MAX_SUBTREES} times")
         # The caller's variables override the subtree's own.
-        return Sheet(source, root, _variables(source, root) | _plain(self.variables), callers, self.opened)
+        variables = _variables(source, root) | _plain(self.variables)
+        return Sheet(source, root, variables, callers, self.opened, self.parameters)
 
 
 def sheet_of(source: Source, root: Entries) -> Sheet:
-    return Sheet(source, root, _variables(source, root), (), [])
+    variables = _variables(source, root)
+    # A placeholder is named nowhere else.
+    placeholder = {name: entry.value for name, entry in variables.items()} == PLACEHOLDER
+    idle = placeholder and all(source.text.count(name) == 1 for name in PLACEHOLDER)
+    return Sheet(source, root, {} if idle else variables, (), [], {})
 
 
 def _variables(source: Source, root: Entries, *, may_borrow: bool = True) -> Entries:

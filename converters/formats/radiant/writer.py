@@ -1,83 +1,133 @@
 """Writing Radiant YAML. Comments keep what the format has no place for: node names and altered labels."""
 
-import json
 import re
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 
 import yaml
 
-from converters.formats.common.losses import warn_of_signs
-from converters.formats.common.tree_writing import exact_text, outline
-from converters.formats.radiant.yamltext import MAX_LEVELS, RESERVED
-from converters.transforms.trees.labels import Namer
-from vbsx.models import DecisionNode, DecisionTree, warn
+from converters.formats.common.functions import E, Functions
+from converters.formats.common.losses import warn_dropped, warn_of_signs
+from converters.formats.common.tree_writing import (
+    defined_in_order,
+    distributions,
+    outline,
+    warn_of_renaming,
+    within,
+)
+from converters.formats.radiant import names
+from converters.formats.radiant.notes import PLACEHOLDER, note
+from converters.formats.radiant.yamltext import MAX_LEVELS
+from vbsx.models import Criterion, DecisionNode, DecisionTree, Parameter, warn
 from vbsx.models.errors import listing
+from vbsx.models.formulas import Call, Quantity, apply
+from vbsx.models.notation import Printer, exact_text
 from vbsx.models.tree import LEAF
 
-LONGEST_LABEL = 100
-"""A YAML key has at most 1,024 characters, and an escape takes up to ten."""
-
+_TITLE = "Radiant YAML"
 _INDENT = "    "
-_PLAIN = re.compile(r"[^\W\d_](?:[\w .,/()+-]*[\w.)+-])?")
-_NOT_TEXT = {"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
-_FORMULAS = ["# Radiant evaluates fractions only in a tree that has variables.", "variables:", f"{_INDENT}unused: 0"]
+_PLAIN = re.compile(r"[A-Za-z](?:[\w .,/()+-]*[\w.)+-])?")
+_NO_VARIABLES = "# Radiant evaluates fractions only in a tree that has variables."
+_REWRITES: Functions = {
+    "sqrt": lambda value: apply("^", value, Fraction(1, 2)),
+    "exp": lambda value: apply("^", E, value),
+    "expm1": lambda value: apply("^", E, value) - 1,
+    "abs": lambda value: apply("^", apply("^", value, 2), Fraction(1, 2)),
+    "sum": lambda *values: sum(values),
+}
+
+
+class _RadiantPrinter(Printer):
+    """Radiant puts values for names as text, and then allows only digits, brackets and + - * /."""
+
+    def __init__(self, tree: DecisionTree) -> None:
+        super().__init__()
+        self.names = names.variables([each.name for each in tree.parameters])
+        warn_of_renaming(_TITLE, self.names)
+        # R's whole numbers have 32 bits, and so have their sums.
+        paid = sum(abs(float(branch.payoff)) for node in tree.nodes for branch in node.branches)
+        self._large = paid + abs(float(tree.payoff)) >= 2**31
+
+    def name(self, symbol: Parameter | Criterion) -> str:
+        return self.names[symbol.name]
+
+    def number(self, value: Fraction) -> str:
+        return exact_text(value) + ".0" * (value.denominator == 1 and (self._large or value >= 2**31))
+
+    def operator(self, function: str) -> None:
+        """A power is a `call`, for the brackets that a negative base will need."""
+
+    def call(self, function: str, arguments: Sequence[str]) -> str:
+        return "(({}) ** ({}))".format(*arguments)
 
 
 def write(tree: DecisionTree) -> str:
     sign = 1 if tree.objective == "max" else -1
     if sign < 0:
-        warn_of_signs("Radiant YAML")
-    labels, scalar = cache(lambda node: _labels(tree, node)), cache(_scalar)
-    lines, altered = _opening(tree, 0, sign * tree.payoff), []
-    ratios = "/" in exact_text(tree.payoff)
-    for level, node, position in outline(tree, MAX_LEVELS, "Radiant YAML; SilverDecisions JSON holds deeper ones"):
-        branch, label, child = (
-            tree.nodes[node].branches[position],
-            labels(node)[position],
-            tree.children[node][position],
-        )
+        warn_of_signs(_TITLE)
+    warn_dropped(_TITLE, distributions(tree))
+    tree = within(tree, {*"+-*/^"}, _REWRITES, _TITLE)
+    printer, scalar = _RadiantPrinter(tree), cache(_scalar)
+    labels, chances = cache(lambda node: names.labels(tree, node)), cache(tree.stated_probabilities)
+    lines, altered = _opening(tree, 0, tree.stated_payoff, sign, printer), []
+    for level, node, position in outline(tree, MAX_LEVELS, f"{_TITLE}; SilverDecisions JSON holds deeper ones"):
+        branch, label = tree.nodes[node].branches[position], labels(node)[position]
         head = [f"{scalar(label)}:"]
         if label != branch.name:
             altered.append(branch.name)
-            head.insert(0, _note("branch", branch.name))
-        payoff = sign * branch.payoff
-        body = [f"p: {_number(tree.probabilities[node][position])}"] if tree.probabilities[node] else []
-        body += [f"payoff: {_number(payoff)}"] if child == LEAF else _opening(tree, child, payoff)
-        ratios = ratios or any("/" in line and line[0] != "#" for line in body)
+            head.insert(0, note("branch", branch.name))
+        body = [f"p: {printer(chances(node)[position])}"] if tree.probabilities[node] else []
+        if (child := tree.children[node][position]) == LEAF:
+            body.append(f"payoff: {printer(_signed(branch.stated_payoff, sign))}")
+        else:
+            body += _opening(tree, child, branch.stated_payoff, sign, printer)
         lines += [_INDENT * (level - 1) + line for line in head] + [_INDENT * level + line for line in body]
     if altered:
         warn(f"the format does not allow the labels {listing(dict.fromkeys(altered))}; vbsx restores them on reading")
-    heading = [_note("description", tree.description)] if tree.description else []
-    return "\n".join([*heading, f"name: {_scalar(tree.name)}", *(_FORMULAS if ratios else []), *lines, ""])
+    ratios = any("/" in line and line.lstrip().startswith(("p: ", "payoff: ", "cost: ")) for line in lines)
+    return "\n".join([*_heading(tree, printer, ratios), *lines, ""])
 
 
-def _opening(tree: DecisionTree, number: int, payoff: Fraction) -> list[str]:
+def _heading(tree: DecisionTree, printer: _RadiantPrinter, ratios: bool) -> Iterator[str]:
+    if tree.description:
+        yield note("description", tree.description)
+    # With variables, Radiant takes a name that has no letter for a formula.
+    unnamed = (ratios or bool(tree.parameters)) and not re.search("[A-Za-z]", tree.name)
+    yield from [note("name", tree.name), f"name: {names.UNNAMED}"] if unnamed else [f"name: {_scalar(tree.name)}"]
+    if ratios and not tree.parameters:
+        yield from [_NO_VARIABLES, "variables:", *(f"{_INDENT}{name}: {value}" for name, value in PLACEHOLDER.items())]
+    if tree.parameters:
+        yield "variables:"
+    for parameter in defined_in_order(tree):
+        if parameter.description:
+            yield _INDENT + note("description", parameter.description)
+        if (name := printer(parameter)) != parameter.name:
+            yield _INDENT + note("variable", parameter.name)
+        yield f"{_INDENT}{name}: {printer(parameter.definition)}"
+
+
+def _opening(tree: DecisionTree, number: int, payoff: Quantity, sign: int, printer: Printer) -> list[str]:
     """An inner node's own lines. Radiant wants `type` last."""
     node = tree.nodes[number]
-    lines = [f"cost: {_number(-payoff)}"] if payoff else []
+    lines = [f"cost: {printer(_signed(payoff, -sign))}"] if payoff else []
     if node.name:
-        lines.append(_note("node", node.name))
+        lines.append(note("node", node.name))
     return [*lines, f"type: {'decision' if isinstance(node, DecisionNode) else 'chance'}"]
 
 
-def _labels(tree: DecisionTree, node: int) -> list[str]:
-    """Distinct, not empty, not reserved and not too long."""
-    names = (tree.branch_name(node, position)[:LONGEST_LABEL] for position in range(len(tree.children[node])))
-    return list(map(Namer(), (f"{name}_" if name.lower() in RESERVED else name for name in names)))
-
-
-def _number(value: Fraction) -> str:
-    text = exact_text(value)
-    # R's YAML reader has 32-bit integers.
-    return f"{text}.0" if value.denominator == 1 and abs(value) >= 2**31 else text
+def _signed(payoff: Quantity, sign: int) -> Quantity:
+    if sign > 0:
+        return payoff
+    if isinstance(payoff, Call) and payoff.function == "-" and payoff.operands[0] == 0:
+        return payoff.operands[1]
+    return -payoff
 
 
 def _scalar(text: str) -> str:
-    if _PLAIN.fullmatch(text) and text.lower() not in _NOT_TEXT:
+    seen = names.transliterated(text)
+    if _PLAIN.fullmatch(seen) and re.fullmatch(r"\w[\w .,/()+-]*", text) and seen.lower() not in names.NOT_TEXT:
         return text
-    return yaml.safe_dump(text, default_style='"', allow_unicode=True, width=2**30).rstrip("\n")
-
-
-def _note(kind: str, text: str) -> str:
-    return f"# {kind}: {json.dumps(text, ensure_ascii=not text.isprintable())}"
+    # A curly quote that Radiant straightened would end the text, so it is written as an escape.
+    unicode = text.isascii() or not re.search(r'["\\\n]', seen)
+    return yaml.safe_dump(text, default_style='"', allow_unicode=unicode, width=2**30).rstrip("\n")

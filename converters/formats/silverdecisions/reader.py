@@ -1,7 +1,6 @@
 """SilverDecisions JSON, of every version, and the bare root nodes that its users keep."""
 
-from collections.abc import Sequence
-from fractions import Fraction
+from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
 
@@ -10,15 +9,24 @@ from converters.formats.common.calculator import Scope
 from converters.formats.common.source import Source
 from converters.formats.common.tree_reading import (
     BranchDraft,
+    Dimensions,
     NodeDraft,
     chosen_tree,
+    criteria_of,
     distribution,
+    payoff_in,
     read_tree,
-    weighted_sum,
+    with_spare_dimensions,
 )
-from converters.formats.silverdecisions.code import CONSTANTS, Interpreter, assignments, saved_scope
-from vbsx.models import ChanceNode, DecisionNode, DecisionTree, InputError, warn
+from converters.formats.silverdecisions.code import Interpreter, saved_scope
+from converters.formats.silverdecisions.mathjs import CONSTANTS
+from converters.formats.silverdecisions.numbers import EXACT
+from converters.formats.silverdecisions.objective import EXPECTED, EXTREME, PAIRED, paired
+from converters.formats.silverdecisions.statements import statements
+from converters.transforms.trees.labels import Namer
+from vbsx.models import ChanceNode, Criterion, DecisionNode, DecisionTree, InputError, Parameter, warn
 from vbsx.models.errors import listing
+from vbsx.models.formulas import Quantity, value_of
 from vbsx.models.nodes import Objective
 
 _Json = dict[str, Any]
@@ -26,9 +34,7 @@ _Bud = tuple[_Json, Scope]
 _Kind = TypeVar("_Kind", list[Any], _Json)
 
 _KINDS = {"decision": DecisionNode, "chance": ChanceNode}
-_EXPECTED: dict[str, Objective] = {"expected-value-maximization": "max", "expected-value-minimization": "min"}
-_EXTREME: dict[str, Objective] = {"maxi-min": "max", "maxi-max": "max", "mini-min": "min", "mini-max": "min"}
-_SIGNS = {"max-max": (1, 1), "max-min": (1, -1), "min-max": (-1, 1), "min-min": (-1, -1)}
+_NOTHING = (None, 0, "0")
 
 
 def read(source: Source) -> DecisionTree:
@@ -38,47 +44,76 @@ def read(source: Source) -> DecisionTree:
     interpreter = Interpreter(len(source.text))
     data = _part(document, "data", dict) or document
     if "SilverDecisions" in document:
-        roots = _objects(data, "trees")
-        scope = interpreter.run(_text(data, "code"), CONSTANTS, saved_scope(data.get("expressionScope")))
+        roots, saved = _objects(data, "trees"), saved_scope(data.get("expressionScope"))
+        scope, parameters = (
+            interpreter.run(_text(data, "code"), CONSTANTS, saved, is_global=True),
+            interpreter.parameters,
+        )
     else:
-        roots, scope = [document], _inherited(document)
+        roots, parameters = [document], _inherited(document)
+        scope = {**CONSTANTS, **{each.name: each for each in parameters}}
     root = roots[chosen_tree(len(roots), source.tree)]
-    objective, weights = _criteria(document, data, interpreter, scope)
-    return DecisionTree(
-        read_tree((root, scope), partial(_read_node, interpreter, weights)),
-        name=_text(document, "title"),
-        description=_text(document, "description"),
-        objective=objective,
-    )
+    weight = partial(_number, "the weight of the first criterion", interpreter, scope=scope)
+    objective, dimensions = _criteria(document, data, root, weight)
+
+    def tree(dimensions: Dimensions) -> DecisionTree:
+        return DecisionTree(
+            read_tree((root, scope), partial(_read_node, interpreter, dimensions)),
+            name=_text(document, "title"),
+            description=_text(document, "description"),
+            objective=objective,
+            parameters=parameters,
+            criteria=criteria_of(dimensions),
+        )
+
+    return with_spare_dimensions(dimensions, tree)
 
 
-def _inherited(root: _Json) -> Scope:
+def _inherited(root: _Json) -> list[Parameter]:
     """A bare root has lost the global code, but keeps the values that it gave."""
-    own = {name for name, _, _ in assignments(_text(root, "code"))}
-    saved = saved_scope(root.get("expressionScope"))
-    return {**CONSTANTS, **{name: value for name, value in saved.items() if name not in own}}
+    own = {"", *(each.name for each in statements(_text(root, "code")))}
+    return [
+        Parameter(name, value) for name, value in saved_scope(root.get("expressionScope")).items() if name not in own
+    ]
 
 
 def _criteria(
-    document: _Json, data: _Json, interpreter: Interpreter, scope: Scope
-) -> tuple[Objective, Sequence[Fraction | int]]:
-    """The direction of the decisions, and the weights of an edge's two payoffs."""
+    document: _Json, data: _Json, root: _Json, weight: Callable[[object], Quantity]
+) -> tuple[Objective, Dimensions]:
+    """The direction of the decisions, and what an edge's two payoffs are."""
     rule = _text(document, "rule") or "expected-value-maximization"
-    if rule in _SIGNS:
-        first, second = _SIGNS[rule]
-        weight = data.get("defaultCriterion1Weight", 1)
-        if weight == "Infinity":
-            return "max", (first, 0)
-        return "max", (first * _number("the weight of the first criterion", interpreter, weight, scope), second)
-    objective = _EXPECTED.get(rule) or _EXTREME.get(rule)
+    given = [each if isinstance(each, str) else "" for each in _part(data, "payoffNames", list)]
+    names = list(
+        map(Namer(), (name or f"Payoff {place}" for place, name in zip((1, 2), [*given, "", ""], strict=False)))
+    )
+    if rule in PAIRED:
+        first = data.get("defaultCriterion1Weight", 1)
+        return "max", dict(enumerate(paired(rule, names, None if first == "Infinity" else value_of(weight(first)))))
+    objective = EXPECTED.get(rule) or EXTREME.get(rule)
     if objective is None:
-        raise InputError(f"the rule {rule[:40]!r} is none of {listing([*_EXPECTED, *_EXTREME, *_SIGNS], most=10)}")
-    if rule in _EXTREME:
+        raise InputError(f"the rule {rule[:40]!r} is none of {listing([*EXPECTED, *EXTREME, *PAIRED], most=10)}")
+    if rule in EXTREME:
         warn(f"the file's rule {rule!r} ignores probabilities; the expected value is {objective}imised instead")
-    return objective, (0, 1) if document.get("viewMode") == "criterion2" else (1, 0)
+    shown = int(document.get("viewMode") == "criterion2")
+    chosen = Criterion(names[shown], direction=objective)
+    if shown or _has_second_payoff(root):
+        return objective, {place: chosen if place == shown else Criterion(names[place], weight=0) for place in (0, 1)}
+    # The program fills in two names as soon as the other view is opened, so only a single name is meant.
+    return objective, {0: chosen if len(given) == 1 else None}
 
 
-def _read_node(interpreter: Interpreter, weights: Sequence[Fraction | int], unread: _Bud) -> NodeDraft[_Bud]:
+def _has_second_payoff(root: _Json) -> bool:
+    nodes = [root]
+    for node in nodes:
+        for edge in edges if isinstance(edges := node.get("childEdges"), list) else ():
+            if isinstance(edge, dict) and isinstance(child := edge.get("childNode"), dict):
+                if _payoff(edge, 1, None) not in _NOTHING:
+                    return True
+                nodes.append(child)
+    return False
+
+
+def _read_node(interpreter: Interpreter, dimensions: Dimensions, unread: _Bud) -> NodeDraft[_Bud]:
     node, scope = unread
     kind = _KINDS.get(_text(node, "type").lower())
     if kind is None:
@@ -86,28 +121,35 @@ def _read_node(interpreter: Interpreter, weights: Sequence[Fraction | int], unre
     if code := _text(node, "code"):
         scope = interpreter.run(code, scope, saved_scope(node.get("expressionScope")))
     branches: list[BranchDraft[_Bud]] = []
-    chances: list[Fraction | None] = []
+    chances: list[Quantity | None] = []
     for position, edge in enumerate(_objects(node, "childEdges")):
-        name, child, saved = _text(edge, "name"), _part(edge, "childNode", dict), _part(edge, "computed", dict)
+        name, child = _text(edge, "name"), _part(edge, "childNode", dict)
         branch = f"branch {name!r}" if name else f"branch {position + 1}"
         if not child:
             raise InputError(f"the path has no end: {branch} leads to no node")
-        what = f"the payoff of {branch}"
-        payoff = weighted_sum(
-            (weight, _number(what, interpreter, _payoff(edge, index, 0), scope, _payoff(saved, index, None)))
-            for index, weight in enumerate(weights)
-            if weight
-        )
+        payoff = payoff_in(dimensions, partial(_amount, interpreter, scope, edge, branch))
         leaf = _text(child, "type").lower() == "terminal" and not child.get("childEdges")
         branches.append(BranchDraft(name, None if leaf else (child, scope), payoff))
         if kind is ChanceNode:
-            given, what = edge.get("probability"), f"the probability of {branch}"
-            remainder = isinstance(given, str) and given.strip() == "#"
+            given, saved = _exact(edge, "probability", edge.get("probability")), _part(edge, "computed", dict)
+            remainder, what = isinstance(given, str) and given.strip() == "#", f"the probability of {branch}"
             chances.append(None if remainder else _number(what, interpreter, given, scope, saved.get("probability")))
     return NodeDraft(kind, _text(node, "name"), branches, distribution(chances))
 
 
-def _number(what: str, interpreter: Interpreter, given: object, scope: Scope, saved: object = None) -> Fraction:
+def _amount(interpreter: Interpreter, scope: Scope, edge: _Json, branch: str, place: int) -> Quantity:
+    given = _exact(edge, f"payoff {place + 1}", _payoff(edge, place, 0))
+    saved = _payoff(_part(edge, "computed", dict), place, None) if "computed" in edge else None
+    return _number(f"the payoff of {branch}", interpreter, given, scope, saved)
+
+
+def _exact(edge: _Json, field: str, given: object) -> object:
+    """What the writer had to round. A value that was edited since is the user's."""
+    kept = _part(_part(edge, EXACT, dict), field, dict) if EXACT in edge else None
+    return kept.get(str(given), given) if kept else given
+
+
+def _number(what: str, interpreter: Interpreter, given: object, scope: Scope, saved: object = None) -> Quantity:
     try:
         return interpreter.number(given, scope, saved)
     except InputError as error:

@@ -5,8 +5,12 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 from converters.formats.common import jsontext
-from converters.formats.common.tree_writing import exact_text, outline
-from converters.transforms.trees.encoding import payoffs_of
+from converters.formats.common.losses import warn_dropped
+from converters.formats.common.tree_writing import defined_in_order, distributions, outline
+from converters.formats.silverdecisions.numbers import EXACT, Spelling, amount, probabilities
+from converters.formats.silverdecisions.objective import TITLE, Payoffs, payoffs_for
+from converters.formats.silverdecisions.printer import MathJsPrinter, printable
+from converters.formats.silverdecisions.statements import assignment
 from vbsx.models import DecisionNode, DecisionTree
 from vbsx.models.tree import LEAF
 
@@ -14,34 +18,51 @@ MAX_LEVELS = jsontext.MAX_DEPTH // 4
 
 _MARGIN, _ROW, _COLUMN, _LETTER = 20, 75, 200, 7
 _MAX_INDENT = 20
-_SHORT_DENOMINATOR = 10**6
 
 
 def write(tree: DecisionTree) -> str:
-    branches = list(outline(tree, MAX_LEVELS, "SilverDecisions"))
-    rule = f"expected-value-{tree.objective}imization"
-    envelope = {"SilverDecisions": "1.2.1", "lng": "en", "viewMode": "criterion1", "rule": rule}
+    branches = list(outline(tree, MAX_LEVELS, TITLE))
+    lost = distributions(tree)
+    tree = printable(tree)
+    payoffs, printer = payoffs_for(tree), MathJsPrinter(tree.parameters)
+    warn_dropped(TITLE, [*lost, *payoffs.lost])
+    code = "\n".join(
+        assignment(printer(each), printer(each.definition), each.description, each.name)
+        for each in defined_in_order(tree)
+    )
+    envelope = {"SilverDecisions": "1.2.1", "lng": "en", "viewMode": payoffs.view, "rule": payoffs.rule}
     envelope |= {"title": tree.name, "description": tree.description}
+    data = {"code": code, "expressionScope": {}, "texts": [], **payoffs.settings}
     lines = ["{", *(f'  "{key}": {_quoted(value)},' for key, value in envelope.items())]
-    lines += ['  "data": {"code": "", "expressionScope": {}, "texts": [], "trees": [', *_lines(tree, branches)]
+    lines += [f'  "data": {_quoted(data)[:-1]}, "trees": [', *_lines(tree, branches, payoffs, printer)]
     return "\n".join([*lines, "  ]}", "}", ""])
 
 
-def _lines(tree: DecisionTree, branches: Sequence[tuple[int, int, int]]) -> Iterator[str]:
+def _lines(
+    tree: DecisionTree, branches: Sequence[tuple[int, int, int]], payoffs: Payoffs, printer: MathJsPrinter
+) -> Iterator[str]:
     columns, heights = _columns(tree, branches), _heights(tree, branches)
-    payoffs = cache(lambda node: payoffs_of(tree, node))
-    probabilities = cache(lambda node: _probabilities(tree, node))
+    chances = cache(lambda node: probabilities(tree.stated_probabilities(node), printer))
     yield f"    {_opened(tree, 0, _MARGIN, heights[LEAF, 0])}"
     for (level, node, position), (next_level, _, _) in zip(branches, [*branches[1:], (0, 0, 0)], strict=True):
         child = tree.children[node][position]
         fields = [f'"name": {_quoted(tree.nodes[node].branches[position].name)}']
-        if tree.probabilities[node]:
-            fields.append(f'"probability": "{probabilities(node)[position]}"')
-        fields.append(f'"payoff": ["{exact_text(payoffs(node)[position])}", 0]')
+        amounts = [amount(each[node][position], printer) for each in payoffs.amounts]
+        fields += _numbers(chances(node)[position] if tree.probabilities[node] else None, amounts)
         fields.append(f'"childNode": {_opened(tree, child, columns[level], heights[node, position])}')
         # A leaf closes itself and its edge, and so does every node whose last leaf it is.
         closing = "" if child != LEAF else "]}}" * (level - next_level) + ("]}}," if next_level else "]}")
         yield f"{'  ' * min(level + 2, _MAX_INDENT)}{{{', '.join(fields)}{closing}"
+
+
+def _numbers(probability: Spelling | None, amounts: Sequence[Spelling]) -> Iterator[str]:
+    spellings = {f"payoff {place}": each for place, each in enumerate(amounts, start=1)}
+    if probability:
+        spellings["probability"] = probability
+        yield f'"probability": "{probability.text}"'
+    yield f'"payoff": ["{amounts[0].text}", {_quoted(amounts[1].text) if amounts[1:] else 0}]'
+    if kept := {field: {text: exact} for field, (text, exact) in spellings.items() if exact != text}:
+        yield f'"{EXACT}": {_quoted(kept)}'
 
 
 def _opened(tree: DecisionTree, number: int, x: int, y: int) -> str:
@@ -51,14 +72,6 @@ def _opened(tree: DecisionTree, number: int, x: int, y: int) -> str:
         node = tree.nodes[number]
         kind, name = "decision" if isinstance(node, DecisionNode) else "chance", node.name
     return f'{{"type": "{kind}", "name": {_quoted(name)}, "location": {{"x": {x}, "y": {y}}}, "childEdges": ['
-
-
-def _probabilities(tree: DecisionTree, node: int) -> list[str]:
-    texts = [exact_text(probability) for probability in tree.probabilities[node]]
-    # The program approximates long fractions and then wants a sum of exactly 1, so the largest takes the remainder.
-    if any(probability.denominator > _SHORT_DENOMINATOR for probability in tree.probabilities[node]):
-        texts[max(range(len(texts)), key=tree.probabilities[node].__getitem__)] = "#"
-    return texts
 
 
 def _columns(tree: DecisionTree, branches: Sequence[tuple[int, int, int]]) -> list[int]:
@@ -81,5 +94,5 @@ def _heights(tree: DecisionTree, branches: Sequence[tuple[int, int, int]]) -> di
     return heights
 
 
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)
+def _quoted(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)

@@ -3,18 +3,23 @@ from fractions import Fraction
 
 import pytest
 
-from converters.formats.common.calculator import Calculator, Definitions
-from converters.formats.common.functions import AMUA, COMMON, MATHJS
-from converters.formats.common.syntax import Grammar
+from converters.formats.amua import formulas as amua
+from converters.formats.common.calculator import Calculator
+from converters.formats.common.definitions import Definition, evaluated
+from converters.formats.common.functions import COMMON
+from converters.formats.common.syntax import Parser
+from converters.formats.silverdecisions.mathjs import FUNCTIONS, MathJs
 from vbsx.models import InputError
 
 
 def mathjs(text):
-    return Calculator(MATHJS, Grammar(mathjs=True), 0).value(text, {"x": Fraction(3)})
+    return Calculator(MathJs(), FUNCTIONS, 0).value(text, {"x": Fraction(3)})
 
 
 def defined(text, **formulas):
-    return Definitions(Calculator(COMMON, Grammar(), 0, formulas), formulas, {}, {}).value(text)
+    calculator = Calculator(Parser(formulas), COMMON, 0)
+    definitions = {name: Definition(formula) for name, formula in formulas.items()}
+    return calculator.value(text, evaluated(calculator, definitions, {}, lambda name, value, scope: value))
 
 
 @pytest.mark.parametrize(
@@ -32,6 +37,16 @@ def defined(text, **formulas):
         ("1e-3 / 3", "1/3000"),
         ("2x + (x + 1)(x - 1)", 14),
         ("2x^2", 18),
+        ("1/2x", "3/2"),
+        ("x/2x", "1/2"),
+        ("5%", "1/20"),
+        ("1000*10%+50", 150),
+        ("100+10%+10%", 121),
+        ("200+(10%)", "200.1"),
+        ("200+5*10%", "200.5"),
+        ("100/50% + 2^2%", 208),
+        ("5*3 mod 10", 15),
+        ("-7 mod 3", 2),
         ("x == 3 ? 1/3 : 1/0", "1/3"),
         ("x < 1 ? 1 : x < 4 ? 2 : 3", 2),
         ("sqrt(4/9) + (1/27)^(2/3)", "7/9"),
@@ -72,9 +87,9 @@ def test_other_results_are_floats(text, value):
         ("1 000", "expected an operator"),
         ("(1", r"expected '\)'"),
         ("", "found the end"),
-        ("5%", "found the end"),
+        ("5 mod", "found the end"),
+        ("5 mod -2", "not defined for"),
         ("x = 1", "found '='"),
-        ("1/2x", "add parentheses"),
         ("1 < x < 2", "add parentheses"),
         ("__import__('os')", "not supported"),
         ("x.real", r"found '\.'"),
@@ -101,10 +116,18 @@ def test_faults_name_their_cause(text, cause):
         ("rateToProb(probToRate(0.3))", 0.3),
         ("Gamma(2, 50) + PERT(0, 3, 12) + Tri(0, 3, 12) + Unif(1, 2)", 110.5),
         ("LogNorm(-2, 2)", 1),
+        ("if(1==1|1==2&1==2, 100, 7)", 7),
+        ("if(1==1^|2==2, 100, 7)", 7),
+        ("-7%3", -1),
+        ("logistic(logit(0.3)) + logit(0.5)", 0.3),
+        ("rateToProb(0.6, 12, 1)", 1 - math.exp(-0.05)),
+        ("probToRate(0.5, 2, 6)", 3 * math.log(2)),
+        ("invErf(erf(0.4)) + var(1, 3) + sd(0, 6) + Weibull(1, 2)", 6.4),
+        ("2^-2 + 2^(-1) + 8/-(2)", -3.25),
     ],
 )
 def test_amua(text, value):
-    assert Calculator(AMUA, Grammar(tight_minus=True), 0).value(text, {}) == pytest.approx(value)
+    assert Calculator(amua.AmuaParser(), amua.FUNCTIONS, 0).value(text, {}) == pytest.approx(value)
 
 
 def test_names_may_be_any_text_and_the_longest_wins():
