@@ -6,6 +6,7 @@ python3 run.py test [PYTEST ARGUMENTS]          ruff, mypy, import-linter and th
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
 import venv
@@ -14,6 +15,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 TOOLS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+ENGINE = ROOT / "tests" / "silverdecisions_engine"
 CHECKS = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"])
 
 
@@ -32,6 +34,21 @@ def install(extra: str) -> None:
     stamp.touch()
 
 
+def install_engine() -> None:
+    """SilverDecisions' engine, which some tests compare with: once, and again whenever its folder changes."""
+    digest = hashlib.sha256(b"".join((ENGINE / name).read_bytes() for name in ("package.json", "solve.js")))
+    stamp = ENGINE / "node_modules" / f"installed-{digest.hexdigest()[:16]}"
+    npm = shutil.which("node") and shutil.which("npm")
+    if not npm:
+        print("Node.js or npm is missing, so the tests against SilverDecisions' engine are skipped.", file=sys.stderr)
+    elif not stamp.exists():
+        print(f"Installing SilverDecisions' engine into {ENGINE}", file=sys.stderr)
+        for command in (["install"], ["run", "bundle"]):
+            if subprocess.call([npm, *command, "--loglevel=error"], cwd=ENGINE, stdout=sys.stderr):
+                sys.exit("The installation failed; see npm's message above.")
+        stamp.touch()
+
+
 def extra_for(arguments: list[str]) -> str:
     if arguments[:1] in (["draw"], ["report"]):
         return "draw"
@@ -45,6 +62,7 @@ def main(arguments: list[str]) -> int:
         install(extra_for(arguments))
         return subprocess.call([str(TOOLS / "vbsx"), *arguments])
     install("test")
+    install_engine()
     for tool, *options in (*CHECKS, ["pytest", "-q", "-n", "auto", "--maxprocesses", "4", *arguments[1:]]):
         if status := subprocess.call([str(TOOLS / tool), *options], cwd=ROOT):
             return status

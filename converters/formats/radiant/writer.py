@@ -34,7 +34,7 @@ _REWRITES: Functions = {
     "exp": lambda value: apply("^", E, value),
     "expm1": lambda value: apply("^", E, value) - 1,
     "abs": lambda value: apply("^", apply("^", value, 2), Fraction(1, 2)),
-    "sum": lambda *values: sum(values),
+    "sum": lambda *values: sum(values, Fraction(0)),
 }
 
 

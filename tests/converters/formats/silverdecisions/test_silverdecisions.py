@@ -4,28 +4,13 @@ from fractions import Fraction
 import pytest
 
 from converters.formats.common import calculator
+from tests.converters.formats.silverdecisions.documents import document, edge, formula, node
 from tests.converters.formats.trees import Reader
 
 
 @pytest.fixture
 def reader(tmp_path):
     return Reader(tmp_path / "tree.json")
-
-
-def node(kind, *edges, **fields):
-    return {"type": kind, "childEdges": list(edges), **fields}
-
-
-def edge(payoff, probability=None, child=None, **fields):
-    return {"payoff": payoff, "probability": probability, "childNode": child or node("terminal"), **fields}
-
-
-def document(*trees, data=(), **fields):
-    return json.dumps({"SilverDecisions": "1.2.1", "data": {"trees": trees, **dict(data)}, **fields})
-
-
-def formula(text, code="", saved=None, **fields):
-    return document(node("decision", edge([text, 0], **fields)), data={"code": code, "expressionScope": saved})
 
 
 CHOICE = node("decision", edge(["3", "10"]), edge([1, 2]))
