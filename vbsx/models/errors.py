@@ -96,7 +96,7 @@ def once_over_time(templates: Mapping[str, str]) -> Iterator[None]:
     alike: dict[tuple[str | None, str], list[tuple[str, str | None, int | None]]] = {}
 
     def keep(cause: str, node: str | None, line: int | None) -> None:
-        key = (templates[node], re.sub(r"[\d_]", "", cause)) if node in templates else (node, cause)
+        key = (templates[node], re.sub(r"[\d_]", "", cause)) if node and node in templates else (node, cause)
         alike.setdefault(key, []).append((cause, node, line))
 
     with _listening(keep):
