@@ -64,11 +64,11 @@ def pointwise(operation: np.ufunc, factors: Sequence[Factor], sizes: Sizes) -> F
 
 
 def cell_by_cell(
-    function: Callable[[tuple[Fraction, ...]], Fraction], factors: Sequence[Factor], sizes: Sizes
+    function: Callable[[tuple[Quantity, ...]], Quantity], factors: Sequence[Factor], sizes: Sizes
 ) -> Factor:
     """For a function that does not work on arrays. It is called once for each distinct tuple of cells."""
     scope = _union(factors)
-    cells = list(zip(*(spread(factor, scope, sizes).fractions() for factor in factors), strict=True)) or [()]
+    cells = list(zip(*(spread(factor, scope, sizes).formulas() for factor in factors), strict=True)) or [()]
     return Factor(scope, Numbers.of(list(map(cache(function), cells))))
 
 

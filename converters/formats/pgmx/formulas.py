@@ -7,7 +7,6 @@ from converters.formats.common.calculator import Calculator
 from converters.formats.common.factors import Factor, Sizes
 from converters.formats.common.functions import COMMON, renamed
 from converters.formats.common.syntax import Parser
-from vbsx.models.formulas import value_of
 
 
 def evaluated(formula: str, operands: Mapping[str, Factor], sizes: Sizes) -> Factor:
@@ -17,5 +16,5 @@ def evaluated(formula: str, operands: Mapping[str, Factor], sizes: Sizes) -> Fac
     used = [spelling for spelling in calculator.expression(formula).names if spelling in spellings]
     parts = [operands[spellings[spelling]] for spelling in used]
     return factors.cell_by_cell(
-        lambda cells: value_of(calculator.value(formula, dict(zip(used, cells, strict=True)))), parts, sizes
+        lambda cells: calculator.value(formula, dict(zip(used, cells, strict=True))), parts, sizes
     )
