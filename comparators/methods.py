@@ -64,6 +64,16 @@ def solve(case: Case, method: str) -> Solution:
     return run(case, method, _job(case, method), started)
 
 
+def solve_or_roll_back(case: Case, method: str = "fusion") -> Solution:
+    """Fusion cannot use a tree's sharing, so where that takes it over the budget the tree is rolled back instead."""
+    try:
+        return solve(case, method)
+    except BudgetError:
+        if method != "fusion" or not (isinstance(case.model, DecisionTree) and case.model.shared):
+            raise
+    return solve(case, "rollback")
+
+
 def evaluate(case: Case, strategy: Strategy | TreeStrategy, sequence: tuple[str, ...] = ()) -> Value:
     """`sequence` is a hint of a cheap order of elimination."""
     if isinstance(case.model, DecisionTree) and isinstance(strategy, TreeStrategy):

@@ -33,6 +33,7 @@ from .models import ChanceNode as ChanceNode
 from .models import Constraint as Constraint
 from .models import Criterion as Criterion
 from .models import Decision as Decision
+from .models import DecisionAnalysisNetwork as DecisionAnalysisNetwork
 from .models import DecisionNode as DecisionNode
 from .models import DecisionTree as DecisionTree
 from .models import Distribution as Distribution
@@ -42,6 +43,7 @@ from .models import InputError as InputError
 from .models import Parameter as Parameter
 from .models import Policy as Policy
 from .models import Potential as Potential
+from .models import Revelation as Revelation
 from .models import Strategy as Strategy
 from .models import TreeStrategy as TreeStrategy
 from .models import Utility as Utility

@@ -24,7 +24,7 @@ from converters.formats.common.saving import save
 from converters.formats.common.source import Source, load
 from converters.formats.detection import JSON, Marks
 from converters.transforms.recall import forgotten
-from vbsx.models import Criterion, DecisionTree, Model, Parameter
+from vbsx.models import Criterion, DecisionAnalysisNetwork, DecisionTree, Model, Parameter
 from vbsx.models.errors import InputError, listing, located, warn
 from vbsx.models.slices import horizon_of
 
@@ -167,12 +167,19 @@ def _as_held_by(chosen: Format, model: Model) -> Model:
     from converters.transforms import convert
     from converters.transforms.constraints import unconstrained
 
+    if isinstance(model, DecisionAnalysisNetwork):
+        network, model = model, convert.to_tree(model)
+        warn(
+            f"a decision analysis network is written to {chosen.title} by way of its tree: "
+            "the MEU stays, but not its own variables, tables and revelations"
+        )
+        warn_dropped(chosen.title, node_extras(network.nodes))
     if chosen.kind != "tree":
         model = unconstrained(model, chosen.title)
     if chosen.kind == "system":
         return convert.to_system(model)
     if chosen.kind == "tree" and isinstance(model, DecisionTree):
-        return model
+        return convert.to_tree(model)
     diagram = convert.to_diagram(model)
     if chosen.kind == "tree":
         tree = convert.to_tree(diagram)

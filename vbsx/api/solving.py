@@ -10,6 +10,7 @@ from comparators import methods
 from comparators import paper as the_paper
 from vbsx.algebra import Operations
 from vbsx.algebra.deadline import deadline
+from vbsx.analysis.scenarios import scenario_marginals
 from vbsx.api.calls import call
 from vbsx.fusion.plan import Plan
 from vbsx.models import Model, Strategy, TreeStrategy
@@ -26,13 +27,14 @@ def solve(model: Model, method: str = "fusion", **options: Unpack[Keywords]) -> 
     """The MEU, an optimal strategy and the operation counts, by one method.
 
     The methods are fusion, arc-reversal, rollback, global and enumerate. Raises `BudgetError`, before any
-    arithmetic, if the method would pass `max_memory` or `max_seconds`, and later if `max_seconds` do run out.
+    arithmetic, if the method would pass `max_memory` or `max_seconds`, and later if `max_seconds` do run out. A
+    decision analysis network that is too large for fusion is rolled back instead, and `method` says so.
 
     >>> vbsx.solve(vbsx.read("fixtures/oil.net"), exact=True).meu
     Fraction(45, 2)
     """
     with prepared(model, options) as (case, warnings):
-        return replace(methods.solve(case, method), warnings=tuple(warnings))
+        return replace(methods.solve_or_roll_back(case, method), warnings=tuple(warnings))
 
 
 def compare(model: Model, *, peers: Sequence[str] = (), **options: Unpack[Keywords]) -> Comparison:
@@ -83,7 +85,7 @@ def marginals(model: Model, **options: Unpack[Keywords]) -> dict[str, dict[str, 
     Fraction(1, 10)
     """
     with prepared(model, options, for_utility=False) as (case, _):
-        return posteriors(case)
+        return scenario_marginals(case, case.network) if case.network else posteriors(case)
 
 
 def check(model: Model, **options: Unpack[Keywords]) -> Check:

@@ -23,7 +23,7 @@ class Check(Displayable):
 
     `implied` has the arcs that perfect recall adds to each decision, up to `MOST_ARCS` of `implied_count`.
     `needed` has those that can change a best act, for up to `MOST_DECISIONS`. `soluble` is None unless recall is
-    limited.
+    limited. `tree` has the scenarios of a decision analysis network.
     """
 
     model: Model
@@ -33,6 +33,7 @@ class Check(Displayable):
     implied_count: int = 0
     needed: Mapping[str, Sequence[str]] = field(default_factory=dict)
     soluble: bool | None = None
+    tree: DecisionTree | None = None
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
 
@@ -40,7 +41,7 @@ class Check(Displayable):
 def check(case: Case) -> Check:
     model = case.model
     if isinstance(model, DecisionTree):
-        return Check(model=model, notes=notes_on(case))
+        return Check(model=case.stated, tree=model if case.network else None, notes=notes_on(case))
     problem, soluble = case.problem, None
     if problem.limited:
         soluble = case.solvable is not None or solubility.updating_order(solubility.reduced(problem)) is not None
@@ -76,7 +77,9 @@ def _recall_note(case: Case) -> str | None:
 
 
 def _has_arcs(case: Case) -> bool:
-    return isinstance(case.model, InfluenceDiagram) or (not case.encoding and case.problem.limited)
+    return isinstance(case.model, InfluenceDiagram) or (
+        not isinstance(case.model, DecisionTree) and case.problem.limited
+    )
 
 
 def _needed(problem: Problem, most: int) -> dict[str, list[str]]:

@@ -98,12 +98,23 @@ def check_record(check: Check) -> Record:
     common |= {"parameters": parameter_values(model), "criteria": [each.name for each in model.criteria]}
     if isinstance(model, DecisionTree):
         return {"kind": "tree", **common, "inner_nodes": len(model.nodes), "leaves": model.leaf_count}
-    return {
-        "kind": "diagram" if isinstance(model, InfluenceDiagram) else "system",
-        **common,
+    variables = {
         "chance": {each.name: each.states for each in model.chances},
         "decisions": {each.name: each.states for each in model.decisions},
         "utilities": [each.name for each in model.utilities],
+    }
+    if check.tree:
+        return {
+            "kind": "network",
+            **common,
+            **variables,
+            "scenarios": len(check.tree.nodes),
+            "leaves": check.tree.leaf_count,
+        }
+    return {
+        "kind": "diagram" if isinstance(model, InfluenceDiagram) else "system",
+        **common,
+        **variables,
         "precedence": check.stages,
         "recall": model.recall,
         "implied_arcs": [[name, decision] for decision, names in check.implied.items() for name in names],
@@ -191,6 +202,7 @@ def _policy(policy: Policy, rules: list[Rule] | None) -> Record:
 
 def _tree_policies(strategy: TreeStrategy) -> Record:
     """Each decision reached says how it is reached from the decision before, so a deep tree stays linear."""
+    strategy = strategy.by_history()
     tree = strategy.tree
     records: Record = {}
     keys: dict[int, str] = {}

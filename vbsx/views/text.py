@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from comparators.paper import Paper
 from vbsx.algebra import Operations
-from vbsx.models import DecisionTree, InfluenceDiagram, Model
+from vbsx.models import DecisionAnalysisNetwork, DecisionTree, InfluenceDiagram, Model
 from vbsx.models.slices import horizon_of
 from vbsx.solving.check import Check
 from vbsx.solving.objective import objective_text
@@ -45,7 +45,7 @@ def comparison_text(comparison: Comparison, policies: bool = True) -> str:
             parts += [f"== {name} ==", "", *trace_lines(result.trace)]
     solution = comparison.solution
     if solution:
-        parts += [describe(solution.case.model), ""]
+        parts += [describe(solution.case.stated), ""]
     rows = [
         [name, "skipped"]
         if isinstance(result, Skipped)
@@ -121,6 +121,9 @@ def check_text(check: Check) -> str:
         return lines(
             [*parts, "Well-defined: yes; every path ends, and each chance node's probabilities sum to 1", *ending]
         )
+    if check.tree:
+        size = f"{len(check.tree.nodes):,} distinct, in a tree of {plural(check.tree.leaf_count, 'leaf', 'leaves')}"
+        return lines([*parts, f"Scenarios: {size}", "Well-defined: yes; each decision knows its options", *ending])
     parts += ["Precedence, earliest first:", *(f"  {stage}" for stage in _stages(check))]
     parts += _recall(check)
     how = "are conditionals, one for each chance variable" if check.conditionals else "sum to 1 under every strategy"
@@ -137,6 +140,7 @@ def describe(model: Model) -> str:
         )
     else:
         kind = "influence diagram" if isinstance(model, InfluenceDiagram) else "valuation-based system"
+        kind = "decision analysis network" if isinstance(model, DecisionAnalysisNetwork) else kind
         parts = [plural(len(model.chances), "chance variable"), plural(len(model.decisions), "decision")]
         parts += [] if isinstance(model, InfluenceDiagram) else [plural(len(model.potentials), "potential")]
         parts.append(plural(len(model.utilities), "utility", "utilities"))

@@ -1,7 +1,10 @@
 """The value of perfect information: what knowing a chance variable before a decision would add to the MEU."""
 
 from concurrent.futures import Executor
+from dataclasses import replace
 
+from converters.transforms.trees.sharing import unfolded
+from vbsx.analysis.information.networks import of_network
 from vbsx.analysis.information.results import Information
 from vbsx.analysis.information.trees import of_tree
 from vbsx.analysis.information.variables import of_variables
@@ -12,4 +15,8 @@ __all__ = ["Information", "information"]
 
 
 def information(case: Case, executor: Executor | None = None) -> Information:
-    return of_tree(case) if isinstance(case.model, DecisionTree) else of_variables(case, executor)
+    if case.network:
+        return of_network(case, case.network, executor)
+    if isinstance(case.model, DecisionTree):
+        return of_tree(replace(case, model=unfolded(case.model)))
+    return of_variables(case, executor)

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 from converters.transforms.convert import to_diagram
 from vbsx.models import Chance, Decision, DecisionTree, Utility
-from vbsx.models.evidence import findings_in
 from vbsx.models.nodes import Node
 from vbsx.solving.case import Case
 from vbsx.views.drawing import dot
@@ -28,10 +27,10 @@ def diagram_graph(case: Case) -> Graph:
     return graph
 
 
-def add_node(graph: Graph, key: str, node: Node, evidence: Mapping[str, str]) -> None:
+def add_node(graph: Graph, key: str, node: Node, evidence: Mapping[str, str], *remarks: str) -> None:
     """Under its name go its label, unless that is a sentence or says no more, and any evidence on it."""
     telling = len(node.label) <= _LONGEST_LABEL and _letters(node.label) != _letters(node.name)
-    details = [node.label] if telling else []
+    details = [node.label, *remarks] if telling else [*remarks]
     style: dict[str, object] = dict(_STYLES[type(node)])
     if node.name in evidence:
         details.append(f"= {evidence[node.name]}")
@@ -40,7 +39,7 @@ def add_node(graph: Graph, key: str, node: Node, evidence: Mapping[str, str]) ->
 
 
 def evidence_in(case: Case) -> Mapping[str, str]:
-    return findings_in(case.problem, case.options.evidence) if case.options.evidence else {}
+    return case.evidence
 
 
 def size_of(case: Case) -> int:

@@ -8,6 +8,7 @@ from typing import Any
 
 from comparators.tree_rollback import roll_back
 from converters.transforms.convert import to_tree
+from converters.transforms.trees.sharing import carried, unfolded
 from vbsx.algebra import FLOAT, Algebra, Arithmetic
 from vbsx.algebra.budget import magnitude
 from vbsx.models import BudgetError, Criterion, DecisionTree, InputError, Parameter, TreeStrategy
@@ -33,14 +34,15 @@ def tree_graph(case: Case, leaves: int = LEAVES) -> Graph:
 
 def tree_of(case: Case, most_paths: int = MOST_PATHS) -> DecisionTree:
     model = case.model
-    if case.options.evidence:
+    if case.options.evidence and not case.network:
         raise InputError("a tree is drawn without evidence; leave --evidence out, or choose another --kind")
     if not isinstance(model, DecisionTree):
         variables: list[Variable] = [*model.chances, *model.decisions]
         paths = math.prod(len(each.states) for each in variables)
         if paths > most_paths:
             raise BudgetError(f"as a tree the model has up to {magnitude(paths)} paths; the limit is {most_paths:,}")
-    return to_tree(without(model, Parameter, Criterion))
+    plain = without(model, Parameter, Criterion)
+    return plain if isinstance(plain, DecisionTree) else to_tree(plain)
 
 
 def rolled_back(
@@ -55,6 +57,9 @@ def rolled_back(
     if not isinstance(leaves, int) or leaves < 2:
         raise InputError(f"leaves must be a whole number, 2 or more, not {leaves!r}")
     dot.require_drawable(min(leaves, tree.leaf_count))
+    if tree.shared:  # a node's figure includes the payoffs on the way to it
+        whole = unfolded(tree, MOST_PATHS)
+        tree, imposed = whole, imposed and carried(TreeStrategy(tree, imposed), whole).choices
     _, strategy, values = roll_back(tree, Algebra((), arithmetic), imposed)
     painter = _Painter(strategy, values, leaves, levels or max(leaves // 4, 12))
     stack = [(0, tree.payoff)]

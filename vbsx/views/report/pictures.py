@@ -43,6 +43,8 @@ class Figure(NamedTuple):
 
 def model_figures(case: Case, solution: Solution | None) -> list[Figure]:
     """The model as it was given, and then as a valuation network and as a tree where those can be read."""
+    if case.network:
+        return [_figure("Decision analysis network", lambda: graph_of(case, "diagram"), case), _tree(case, solution)]
     kind = default_kind(case.model)
     figures = [_tree(case, solution) if kind == "tree" else _graph(case, kind)]
     if figures[0].image is None or kind == "tree" or size_of(case) > _SMALL_DIAGRAM:

@@ -52,8 +52,8 @@ class _Bar(NamedTuple):
 
 
 def page(case: Case, comparison: Comparison, title: str = "") -> str:
-    model, solution = case.model, comparison.solution
-    if isinstance(model, DecisionTree) and isinstance(rolled := comparison.results["rollback"], Solution):
+    model, solution = case.stated, comparison.solution
+    if isinstance(case.model, DecisionTree) and isinstance(rolled := comparison.results["rollback"], Solution):
         solution = rolled  # which has chosen at every node, also off the strategy's path
     acts, no_acts = _attempt(lambda: first_acts(solution)) if solution else (None, "")
     risk, no_risk = _attempt(lambda: risk_profile(solution)) if solution else (None, "")
@@ -94,7 +94,7 @@ def page(case: Case, comparison: Comparison, title: str = "") -> str:
         chart=risk and risk_chart(risk),
         plan=plan,
         no_plan=no_plan,
-        encoded=isinstance(model, DecisionTree),
+        encoded=isinstance(case.model, DecisionTree),
         steps=_steps(plan) if plan else [],
         step_count=sum(1 for _ in plan.steps()) if plan else 0,
         fusion=pictures.fusion_figures(plan, case) if plan else ([], []),
