@@ -20,6 +20,7 @@ from vbsx.views.drawing.tree import rolled_back
 from vbsx.views.outline import outline
 from vbsx.views.report.counts import counts_of
 from vbsx.views.report.templates import filled
+from vbsx.views.slice_rules import solution_lines
 from vbsx.views.strategies import strategy_lines
 from vbsx.views.terminal import lines, plural
 
@@ -79,7 +80,7 @@ def _graph(shown: object) -> Graph | None:
 
 def _under_table(comparison: Comparison) -> list[str]:
     solution = comparison.solution
-    rest = [*text.caveat(solution), "", *outline(solution.strategy_graph)] if solution else []
+    rest = [*text.caveat(solution), "", *solution_lines(solution)] if solution else []
     return _shortened([*text.verdict(comparison), *(f"Note: {note}" for note in comparison.notes), *rest])
 
 

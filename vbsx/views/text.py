@@ -11,7 +11,7 @@ from vbsx.solving.objective import objective_text
 from vbsx.solving.results import Answer, Comparison, Skipped, Solution
 from vbsx.views.cohort import Marginals, cohort_lines, cohorts_of, outside_time
 from vbsx.views.folding import folded_names, origins_in
-from vbsx.views.outline import outline
+from vbsx.views.slice_rules import solution_lines
 from vbsx.views.symbols import objective_lines, symbol_lines
 from vbsx.views.terminal import COUNT_HEADINGS, counts, exact_number, lines, number, paragraph, plural, table
 from vbsx.views.traces import trace_lines
@@ -187,7 +187,7 @@ def status(comparison: Comparison) -> str:
 
 def _strategy(solution: Solution) -> list[str]:
     heading = "Strategy found:" if solution.local_optimum else "Optimal strategy:"
-    return ["", heading, *(f"  {line}" for line in outline(solution.strategy_graph))]
+    return ["", heading, *(f"  {line}" for line in solution_lines(solution))]
 
 
 def _skips(results: Mapping[str, object]) -> list[str]:

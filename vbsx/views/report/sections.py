@@ -19,13 +19,13 @@ from vbsx.views import text
 from vbsx.views.drawing.diagram import evidence_in
 from vbsx.views.drawing.figures import brief
 from vbsx.views.folding import folded_nodes
-from vbsx.views.outline import outline
 from vbsx.views.report import pictures
 from vbsx.views.report.cohort import cohort_charts
 from vbsx.views.report.counts import counts_of, value_text
 from vbsx.views.report.efficiency import efficiency
 from vbsx.views.report.risk_chart import risk_chart
 from vbsx.views.report.templates import filled
+from vbsx.views.slice_rules import solution_lines
 from vbsx.views.symbols import parameter_table, total_texts
 from vbsx.views.terminal import counts as count_texts
 
@@ -82,7 +82,7 @@ def page(case: Case, comparison: Comparison, title: str = "") -> str:
         parameters=parameter_table(model),
         efficiency=efficiency(case) if solution else None,
         caveat=" ".join(text.caveat(solution)) if solution else "",
-        strategy=outline(solution.strategy_graph) if solution else [],
+        strategy=solution_lines(solution) if solution else [],
         strategy_figure=solution and pictures.strategy_figure(solution),
         of_tree=solution is not None and isinstance(solution.strategy, TreeStrategy),
         cohort=_attempt(lambda: cohort_charts(case)) if solution and horizon_of(model) else None,
