@@ -56,6 +56,16 @@ def test_check_names_a_repeated_node_once():
     assert ("Health [0..110], Age [0..110], Heir" in shown, "unrolled to slice 110" in shown) == (True, True)
 
 
+def test_a_long_strategy_is_folded_into_the_rules_that_slices_share(run, fixtures):
+    # A service costs 7, so it pays only while at least two more slices earn 6 more.
+    rules = run("solve", fixtures / "machine.xdsl", "--horizon", 110).out.partition("strategy:")[2]
+    assert " ".join(rules.split()) == (
+        "Service [0, 109..110]: no Service [1..108]: if State is sound -> no if State is worn -> yes"
+    )
+    checked = run("check", fixtures / "machine.xdsl", "--horizon", 110).out
+    assert ("Service_110" in checked, len(checked.split("\n")) < 30) == (True, True)
+
+
 def test_spans():
     assert [span(each) for each in ([3], [2, 0, 1], [0, 2, 3], range(0, 20, 2))] == [
         "3",

@@ -26,7 +26,8 @@ class Variables:
 
     def __init__(self, root: Element, size: int, *, timed: bool) -> None:
         self._fields: dict[str, Fields] = {}
-        for fields in map(Fields, [*xmltext.children(root, "Parameter"), *xmltext.children(root, "Variable")]):
+        declared = [*xmltext.children(root, "Parameter"), *xmltext.children(root, "Variable")]
+        for fields in map(Fields, xmltext.once(declared, lambda each: xmltext.text(each, "name"))):
             if self._fields.setdefault(name := fields.one("name"), fields) is not fields:
                 raise InputError(f"{name!r} is defined more than once", line=fields.line)
         tables = {table.name: table for table in map(Table, xmltext.children(root, "Table"))}

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from converters.formats.common.drafts import once
 from converters.formats.common.factors import blaming
 from converters.formats.elvira.tokens import Token, Tokens
 
@@ -55,6 +56,7 @@ class Statement:
     line: int
     properties: dict[str, list[str]] = field(default_factory=dict)
     values: Values | None = None
+    source: str = ""
 
     def get(self, key: str, default: str = "") -> str:
         return " ".join(self.properties.get(key, [default]))
@@ -82,12 +84,22 @@ def parse(text: str) -> Document:
             continue
         word = tokens.name("a node, a link, a relation or '}'").text.lower()
         if word in groups:
-            groups[word].append(_statement(tokens, word))
+            start = tokens.next.offset
+            groups[word].append(statement := _statement(tokens, word))
+            statement.source = text[start : tokens.next.offset]
         else:
             _property(tokens, document.network, word)
     if tokens.next.kind != "end":
         raise tokens.unexpected("the end of the file")
-    return document
+    return document._replace(nodes=_once(document.nodes), relations=_once(document.relations))
+
+
+def _once(statements: list[Statement]) -> list[Statement]:
+    def words(statement: Statement) -> list[str]:
+        # Without the comments that stand between it and the next.
+        return (statement.source.rpartition("}")[0] or statement.source.partition(";")[0]).split()
+
+    return once(statements, lambda each: (" ".join(each.names), each.line), words)
 
 
 def _statement(tokens: Tokens, word: str) -> Statement:

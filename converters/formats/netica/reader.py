@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from converters.formats.common.drafts import RECALL, Draft, Kind, assemble, by_name, define
+from converters.formats.common.drafts import RECALL, Draft, Kind, assemble, by_name, define, once
 from converters.formats.common.factors import blaming
 from converters.formats.common.names import NOTE, original
 from converters.formats.common.positions import position
@@ -27,7 +27,8 @@ def read(source: Source) -> InfluenceDiagram:
             f"a Netica file must hold one bnet, and this has {len(nets)}", line=nets[1].line if nets else 1
         )
     (net,) = nets
-    nodes = _inherited([each for each in (*file.blocks, *net.blocks) if each.type in ("node", "param")])
+    blocks = (each for each in (*file.blocks, *net.blocks) if each.type in ("node", "param"))
+    nodes = _inherited(once(blocks, lambda block: (block.name, block.line), _words))
     drafts = by_name(filter(None, map(_draft, nodes.values())))
     for name, draft in drafts.items():
         with blaming(name, draft.line):
@@ -41,6 +42,10 @@ def read(source: Source) -> InfluenceDiagram:
         description=original(note, "description", net.text("comment")),
         recall=net.inner("user", RECALL) or "perfect",
     )
+
+
+def _words(block: Block) -> object:
+    return block.type, block.defined, block.classes, {key: each.items for key, each in block.fields.items()}
 
 
 def _inherited(blocks: Sequence[Block]) -> dict[str, Block]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from converters.formats.common import drafts, factors
+from converters.formats.common import drafts, factors, xmltext
 from converters.formats.common.drafts import Draft
 from converters.formats.common.factors import Sizes
 from converters.formats.common.xmltext import Element, child, children, line, required
@@ -50,7 +50,7 @@ def tabulate(potentials: Iterable[Element], nodes: dict[str, Variable]) -> dict[
 def define(potentials: Iterable[Element], nodes: Mapping[str, Variable]) -> dict[str, Definition]:
     """Give each node its parents: those of its potential, and then any others that are drawn."""
     definitions: dict[str, Definition] = {}
-    for potential in potentials:
+    for potential in xmltext.once(potentials, lambda each: owner(each, nodes)):
         node = nodes[owner(potential, nodes)]
         with factors.blaming(node.name, line(potential)):
             if node.kind == "decision":

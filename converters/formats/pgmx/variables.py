@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import cast
 
-from converters.formats.common import canvas, decimals, drafts, factors
+from converters.formats.common import canvas, decimals, drafts, factors, xmltext
 from converters.formats.common.drafts import Draft, Kind
 from converters.formats.common.names import NOTE
 from converters.formats.common.positions import position
@@ -51,7 +51,9 @@ class Variable(Draft):
 
 def linked_nodes(network: Element) -> dict[str, Variable]:
     """The variables of a <ProbNet>, each with the parents that are drawn. Files repeat links."""
-    listed = list(map(_variable, children(network, "Variables", "Variable")))
+    listed = list(
+        map(_variable, xmltext.once(children(network, "Variables", "Variable"), lambda each: _named(each)[0]))
+    )
     nodes = cast("dict[str, Variable]", drafts.by_name(listed))
     parents: dict[str, dict[str, None]] = {name: {} for name in nodes}
     for link in children(network, "Links", "Link"):

@@ -94,7 +94,7 @@ def _variables(source: Source, root: Entries, *, may_borrow: bool = True) -> Ent
     if "=" in entry.value:
         statements = [each.partition("=") for each in re.split("[;\n]", entry.value) if each.strip()]
         variables = {name.strip(): Entry(formula.strip(), entry.line) for name, _, formula in statements}
-        if len(variables) < len(statements):
+        if any(variables[name.strip()].value != formula.strip() for name, _, formula in statements):
             raise InputError("a variable is defined more than once", line=entry.line)
         return variables
     if not entry.value or not may_borrow:

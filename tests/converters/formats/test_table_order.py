@@ -59,6 +59,30 @@ FILES = {
         f"<probabilities>{SLOWEST_FIRST}</probabilities></cpt>",
         "</nodes></smile>",
     ),
+    "pgmx": (
+        '<ProbModelXML><ProbNet type="BayesianNetwork"><Variables>'
+        + each('<Variable name="@" role="chance"><States><State name="y"/><State name="n"/></States></Variable>')
+        + "</Variables><Potentials>"
+        + each('<Potential type="Table"><Variables><Variable name="@"/></Variables><Values>$</Values></Potential>'),
+        '<Potential type="Table"><Variables><Variable name="C"/><Variable name="A"/><Variable name="B"/></Variables>'
+        f"<Values>{FASTEST_FIRST}</Values></Potential>",
+        "</Potentials></ProbNet></ProbModelXML>",
+    ),
+    "netica": (
+        "bnet N {"
+        + each("node @ { kind = NATURE; discrete = TRUE; states = (y, n); probs = ($); };").replace("5 0", "5, 0"),
+        "node C { kind = NATURE; discrete = TRUE; states = (y, n); parents = (A, B);"
+        f" probs = ({SLOWEST_FIRST.replace(' ', ', ')}); }};",
+        "};",
+    ),
+    "elvira": (
+        "bnet N {"
+        + each("node @ { states = (y n); }")
+        + "link A C; link B C;"
+        + each("relation @ { values = table ($); }"),
+        "relation C A B { values = table (0.1 0.2 0.6 0.9 0.9 0.8 0.4 0.1); }",
+        "}",
+    ),
     "bif": (
         "network n { }" + each("variable @ { type discrete [2] {y, n}; }") + each("probability (@) { table $; }"),
         "probability (C | A, B) { (y, y) 0.1, 0.9; (n, y) 0.6, 0.4; (y, n) 0.2, 0.8; (n, n) 0.9, 0.1; }",
@@ -102,6 +126,8 @@ def test_a_table_repeated_word_for_word_counts_once_and_any_other_is_refused(tmp
     ("name", "part"),
     [
         ("hugin", 'node A { states = ("y" "n"); }'),
+        ("elvira", "node A { states = (y n); }"),
+        ("pgmx", '<Variable name="A" role="chance"><States><State name="y"/><State name="n"/></States></Variable>'),
         ("hugin", 'states = ("y" "n");'),
         ("hugin", "data = (0.5 0.5);"),
         ("xmlbif", "<VARIABLE><NAME>A</NAME><OUTCOME>y</OUTCOME><OUTCOME>n</OUTCOME></VARIABLE>"),
@@ -110,6 +136,16 @@ def test_a_table_repeated_word_for_word_counts_once_and_any_other_is_refused(tmp
 def test_a_declaration_repeated_word_for_word_counts_once(tmp_path, name, part):
     twice, _ = read_noting(saved(tmp_path / "twice", edited(ALL[name], part, part * 2)))
     assert twice == read_noting(saved(tmp_path / "once", ALL[name]))[0]
+
+
+def test_so_does_a_tree_files_parameter(tmp_path, fixtures):
+    text = (fixtures / "trees/screening.amua").read_text(encoding="utf-8")
+    part = text[text.index("<Parameter>") : text.index("</Parameter>")] + "</Parameter>"
+    twice, _ = read_noting(saved(tmp_path / "twice", edited(text, part, part * 2)))
+    assert twice.parameters == read_noting(fixtures / "trees/screening.amua")[0].parameters != ()
+    inline = "variables: a = 1; a = {}\ntype: decision\nGo:\n  payoff: a\n"
+    assert read_noting(saved(tmp_path / "a.yaml", inline.format(1)))[0].nodes[0].branches[0].payoff == 1
+    assert "more than once" in str(refusal(saved(tmp_path / "a.yaml", inline.format(2))))
 
 
 def test_a_net_file_has_no_plus_sign_in_an_exponent(tmp_path):

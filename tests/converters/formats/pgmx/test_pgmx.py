@@ -205,7 +205,7 @@ def test_what_is_assumed_or_left_out_is_said(tmp_path, old, new, meu, note):
         ("<Links>", f"<Links><Link>{references('Sky Sky')}</Link>", "cycle", "Sky"),
         ("<Links>", f"<Links><Link>{references('Sky Moon')}</Link>", "'Moon' is not declared", None),
         (PRIOR, potential("Hazard (Weibull)", "Sky"), "Hazard (Weibull)", "Sky"),
-        (PRIOR, PRIOR * 2, "defined twice", "Sky"),
+        (PRIOR, PRIOR + potential("Uniform", "Sky"), "defined twice", "Sky"),
         (PRIOR, gate("Tuning", "Sky Go"), "'Tuning'", "Sky"),
         (PRIOR, gate("OR / MAX", "Sky Go", PRIOR), "one table for each parent", "Sky"),
         (PRIOR, potential("Delta", "Sky", inner="<State>snow</State>"), "one of the states", "Sky"),
