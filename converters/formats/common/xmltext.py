@@ -5,6 +5,7 @@ Tags and attribute names are matched without regard to case or namespace.
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from typing import TypeAlias
 
 from lxml import etree
@@ -69,7 +70,7 @@ def children(element: Element | None, *path: str) -> list[Element]:
     if not path:
         return [each for parent in found for each in parent]
     for name in map(str.lower, path):
-        found = [each for parent in found for each in parent if tag(each) == name]
+        found = [each for parent in found for each in parent if _plain(each.tag) == name]
     return found
 
 
@@ -99,7 +100,10 @@ def attribute(element: Element | None, name: str, default: str = "") -> str:
     value = element.get(name)
     if value is not None:
         return value
-    return next((str(value) for key, value in element.items() if _plain(str(key)) == name.lower()), default)
+    for key, found in element.items():
+        if _plain(key) == _plain(name):
+            return str(found)
+    return default
 
 
 def required(element: Element, name: str) -> str:
@@ -140,6 +144,7 @@ def serialise(root: Element) -> str:
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + etree.tostring(root, encoding="unicode", pretty_print=True)
 
 
+@lru_cache(maxsize=1024)
 def _plain(name: str) -> str:
     return name.rpartition("}")[2].lower()
 

@@ -1,8 +1,8 @@
 """What a ProbModelXML potential is expanded against."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from converters.formats.common.factors import Factor, Sizes
 from converters.formats.common.xmltext import Element, line
@@ -11,8 +11,7 @@ from vbsx.models import InputError, Numbers, Parameter
 from vbsx.models.numbers import fraction
 
 
-@dataclass(frozen=True)
-class Context:
+class Context(NamedTuple):
     """A node and the file's variables, under the file's names, with the states that they have in slice `time`.
 
     `levels` are the values that the numeric variables can take then. `parameters` grows as uncertain values are met.

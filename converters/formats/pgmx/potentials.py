@@ -88,8 +88,8 @@ def _table(potential: Element, context: Context, path: Sequence[str]) -> Factor:
     values = child(potential, "Values")
     if values is None or not text(values):
         return _unfilled(context)
-    if numeric := [name for name in names if context.nodes[name].numeric]:
-        raise InputError(f"a table cannot run over {listing(numeric)}, of type numeric", line=line(potential))
+    # In the file a numeric variable has one state, so the numbers do not depend on it.
+    names = [name for name in names if not context.nodes[name].numeric]
     factor = factors.sized(names[::-1], drafts.numbers(text(values), node.name, line(values)), context.sizes)
     return with_parameters(factor, potential, context, path)
 

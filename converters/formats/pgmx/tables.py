@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from converters.formats.common import factors
 from converters.formats.common.xmltext import Element
@@ -13,8 +13,7 @@ from converters.formats.pgmx.variables import Variable, spelled
 from vbsx.models import InputError, Numbers, Parameter, ordering, tables, warn
 
 
-@dataclass(frozen=True)
-class Definition:
+class Definition(NamedTuple):
     """A potential, with the file's names of its node and of that node's parents, which a copy has in the same order.
 
     It `combines` utilities if it is that of a super-value node.
@@ -55,12 +54,13 @@ def filled(
         values = {own: levels[copy] for own, copy in copies.items() if copy in levels}
         time = node.origin.slice if node.origin else None
         context = Context(stated[definition.node], stated, sizes, values, time, cycle, parameters)
-        if definition.node not in expansions:
-            expansions[definition.node] = Expansion(definition.potential)
+        expansion = expansions.get(definition.node) or Expansion(definition.potential)
+        if node.origin:
+            expansions[definition.node] = expansion
         scope = [own for own in definition.parents if copies[own] not in constants]
         node.parents = [copies[own] for own in scope]
         with factors.blaming(name, node.line):
-            factor = expansions[definition.node].table(context)
+            factor = expansion.table(context)
             node.table = factors.spread(factor, scope if node.valued else [*scope, definition.node], sizes)
             if node.numeric:
                 levels[name], node.table = _discretised(node, node.table, rounded)

@@ -11,7 +11,7 @@ from converters.formats.common.factors import Factor
 from converters.formats.common.xmltext import Element, attribute, child, children, line, required, text
 from converters.formats.pgmx.context import Context
 from converters.formats.pgmx.potentials import is_fixed, kind_of, leaf
-from converters.formats.pgmx.variables import declared, number, spelled
+from converters.formats.pgmx.variables import TREES, declared, number, spelled
 from vbsx.models import InputError, Numbers, warn
 from vbsx.models.errors import listing
 
@@ -79,7 +79,7 @@ class Expansion:
         potential = self._potential_of(element) if path else element
         if potential in self._fixed or potential in self._current:
             piece = self._piece(potential, context, path)
-        elif kind_of(potential) in ("tree/add", "treeadd"):
+        elif kind_of(potential) in TREES:
             piece = self._tree(potential, context, path)
         else:
             piece = _Piece(leaf(potential, context, path), is_fixed(potential))

@@ -11,7 +11,7 @@ from converters.formats.common import canvas, decimals, drafts, factors, xmltext
 from converters.formats.common.drafts import Draft, Kind
 from converters.formats.common.names import NOTE
 from converters.formats.common.positions import position
-from converters.formats.common.xmltext import Element, attribute, child, children, descendants, line, required, text
+from converters.formats.common.xmltext import Element, attribute, child, children, line, required, tag, text
 from converters.transforms.unrolling import bracketed
 from vbsx.models import InputError
 from vbsx.models.errors import listing
@@ -20,6 +20,8 @@ from vbsx.models.numbers import fraction
 
 MODEL_NAME, LABEL = "vbsx_name", "vbsx_label"
 """Properties for what the format has no field for."""
+
+TREES = ("tree/add", "treeadd")
 
 _ROLES: dict[str, Kind] = {"chance": "chance", "decision": "decision", "utility": "utility"}
 _PLACEHOLDER = re.compile(r"<<(Double click to add/modify comment|Pulse dos veces [^<>]*)>>")
@@ -86,28 +88,29 @@ def variables_of(potential: Element, nodes: Mapping[str, Draft]) -> list[str]:
     """The potential's own node, then its parents."""
     listed = [*children(potential, "UtilityVariable"), *children(potential, "Variables", "Variable")]
     names = [declared(each, nodes) for each in listed]
-    if children(potential, "UtilityVariable") and names[1:2] == names[:1]:
-        del names[0]
-    if twice := repeated(names):
-        raise InputError(f"a potential lists {listing(twice)} twice", line=line(potential))
+    if names and nodes[names[0]].kind == "utility":  # which files list again, anywhere
+        names[1:] = [name for name in names[1:] if name != names[0]]
+    if len(set(names)) < len(names):
+        raise InputError(f"a potential lists {listing(repeated(names))} twice", line=line(potential))
     return names
 
 
 def mentioned(potential: Element, nodes: Mapping[str, Draft]) -> list[str]:
-    """The variables that the parts of a potential use. An inner tree's own list may be wrong, and is not heeded."""
+    """The variables that the parts of a potential use. A list that bears on no number may be wrong."""
     names = []
-    for part in (potential, *descendants(potential, "Potential")):
-        names += [declared(each, nodes) for each in children(part, "TopVariable") + children(part, "TimeVariable")]
-        if not children(part, "TopVariable"):
+    for part in potential.iterdescendants():
+        if (kind := tag(part)) in ("topvariable", "timevariable"):
+            names.append(declared(part, nodes))
+        elif kind == "potential" and attribute(part, "type").lower() not in (*TREES, "delta", "uniform"):
             names += variables_of(part, nodes)
     return names
 
 
 def owner(potential: Element, nodes: Mapping[str, Draft]) -> str:
-    names = variables_of(potential, nodes)
-    if not names:
+    listed = children(potential, "UtilityVariable") or children(potential, "Variables", "Variable")
+    if not listed:
         raise InputError("a potential names no variable", line=line(potential))
-    return names[0]
+    return declared(listed[0], nodes)
 
 
 def number(value: str, element: Element | None) -> Fraction:
@@ -141,8 +144,8 @@ def comment(element: Element) -> str:
 
 
 def _named(element: Element) -> tuple[str, Origin | None]:
-    name, time = required(element, "name"), attribute(element, "timeSlice")
-    if not time:
+    name = required(element, "name")
+    if len(element.keys()) == 1 or not (time := attribute(element, "timeSlice")):
         return name, None
     if not re.fullmatch("[0-9]{1,9}", time):
         raise InputError(f"the time slice {time!r} is not a whole number from 0", node=name, line=line(element))

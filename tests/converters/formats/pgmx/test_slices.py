@@ -105,6 +105,16 @@ def test_a_threshold_belongs_to_one_side(tmp_path, young, old, meu):
     assert (brute_force_meu(diagram), diagram.chances, notes) == (meu, (), [])
 
 
+def test_lists_that_name_more_than_the_numbers_use(tmp_path):
+    wage = tree(
+        "Pay@0 Life@0 Pay@0",
+        "Life@0",
+        ("alive", potential("Table", "Pay@0 Age@0 Life@0 Pay@0", "8 5")),
+        ("dead", potential("Delta", "Pay@0 Gone", inner="<NumericValue>0</NumericValue>")),
+    )
+    assert value(tmp_path, markov([*LIFE, *AGE, PAY], [*DYING, *AGEING, wage])) == 7
+
+
 def test_a_clock_that_is_reset_has_several_values(tmp_path):
     coin = variable("Coin@0", "chance", "heads tails")
     run = tree("Age@1 Age@0 Coin@0", "Coin@0", ("heads", AGEING[1]), ("tails", number("Age@1", 0)))
