@@ -37,7 +37,11 @@ def with_parameters(model: _Model, values: Mapping[str, Number]) -> _Model:
             replace(part, definition=exact[part.name]) if isinstance(part, Parameter) and part.name in exact else part
         )
 
-    return rewritten(model, overridden) if exact else model
+    try:
+        return rewritten(model, overridden) if exact else model
+    except InputError as error:
+        error.cause += f" (with {', '.join(f'{name}={float(value):g}' for name, value in exact.items())})"
+        raise
 
 
 def with_weights(model: _Model, weights: Mapping[str, Fraction]) -> _Model:

@@ -107,10 +107,17 @@ def _interpolate(key: Fraction, *rows: Fraction) -> Fraction:
 def _fixed(value: Fraction, as_read: Fraction) -> int:
     if value != as_read:
         raise InputError(
-            f"it cannot change from {float(as_read):g}, since the number of cycles or a saved result rests on it; "
-            "edit the file, or use --horizon"
+            f"a parameter cannot change from {float(as_read):g}, since the file's last cycle or a result saved in it "
+            "rests on that; edit the file, or give the last cycle with --horizon"
         )
     return 0
+
+
+def _probability(value: Fraction) -> Fraction:
+    """What floats leave of 1 may be just below 0."""
+    if value < -1e-12:
+        raise InputError(f"a branch has the negative probability {float(value):.6g}")
+    return max(value, Fraction(0))
 
 
 def _undefined(_: Fraction) -> Result:
@@ -154,6 +161,7 @@ FUNCTIONS: Functions = {
     "lookup": _lookup,
     "step": _step,
     "interpolate": _interpolate,
+    "probability": _probability,
     "fixed": _fixed,
     "undefined": _undefined,
     "if": lambda condition, if_true, if_false: if_true if condition else if_false,

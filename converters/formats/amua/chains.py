@@ -12,7 +12,7 @@ from converters.formats.common.tree_reading import Dimensions
 from converters.transforms.unrolling import MAX_COPIES
 from vbsx.models import InputError, warn
 from vbsx.models.errors import listing
-from vbsx.models.formulas import Quantity, value_of
+from vbsx.models.formulas import Quantity, apply, value_of
 from vbsx.models.nodes import repeated
 
 DECISION, CHAIN, STATE, CHANCE, TRANSITION = "01234"
@@ -43,6 +43,8 @@ class State:
                 cause = f"{each.one('name')!r} leads to {each.one('transition')!r}, which is none of {listing(names)}"
                 raise InputError(cause, line=each.line)
         texts = [*node.all("rewards"), *(text for each in below[1:] for text in (*each.all("prob"), *each.all("cost")))]
+        # Paths that meet again could hide a probability that a parameter has made negative.
+        self._meeting = bool(repeated(each.one("transition") for each in below if each.one("type") == TRANSITION))
         self._timed = any(variables.timed.intersection(variables.names_in(text)) for text in texts)
 
     def cycle(self, scope: Scope, dimensions: Dimensions) -> Cycle:
@@ -54,7 +56,9 @@ class State:
         moves: dict[str, Quantity] = {}
         for fork, children in self._forks:
             for child, probability in zip(children, shares(self._variables, fork, children, scope), strict=True):
-                reach[child] = share = reach[fork] * probability
+                reach[child] = share = reach[fork] * (
+                    apply("probability", probability) if self._meeting else probability
+                )
                 for place in dimensions if child.flag("hasCost") else ():
                     if cost := value(child, "cost", child.at("cost", place), scope):
                         amounts[place] += share * cost

@@ -16,10 +16,11 @@ from converters.formats.amua.fields import Fields, Nodes
 from converters.formats.amua.variables import Variables
 from converters.formats.common.calculator import Scope
 from converters.formats.common.tree_reading import Dimensions, units_of
+from converters.transforms.trees.asymmetric import NOT_REACHED
 from converters.transforms.trees.encoding import table_of
 from converters.transforms.trees.labels import Namer
 from converters.transforms.unrolling import Slice, Template, unroll
-from vbsx.models import Chance, Decision, InfluenceDiagram, InputError, Numbers, Utility, warn
+from vbsx.models import Chance, Constraint, Decision, InfluenceDiagram, InputError, Numbers, Utility, warn
 from vbsx.models.formulas import Quantity, apply
 from vbsx.models.nodes import Node
 from vbsx.models.numbers import Array
@@ -77,7 +78,7 @@ class _Opening:
                 for child, branch in zip(children, branches, strict=True)
             }
             if fork.one("type") == DECISION:
-                self.made.append(Decision(name, branches, [self.last] if self.last else []))
+                self.made.append(self._decision(fork, name, branches))
             else:
                 self.made.append(Chance(name, branches, [], table_of(shares(variables, fork, children, scope))))
             self._pass(fork, children, name, labels)
@@ -88,13 +89,23 @@ class _Opening:
         if not self.last:
             raise InputError("the root should be a decision", line=root.line)
 
+    def _decision(self, fork: Fields, name: str, acts: Sequence[str]) -> Decision:
+        if len(self.ends) == 1:
+            return Decision(name, acts, [self.last] if self.last else [])
+        allowed = [[each is fork] * len(acts) + [each is not fork] for each in self.ends]
+        return Decision(
+            name, [*acts, Namer(acts)(NOT_REACHED)], [self.last], constraint=Constraint([self.last], allowed)
+        )
+
     def _pass(self, fork: Fields, children: Sequence[Fields], name: str, labels: Mapping[Fields, str]) -> None:
         before, at = self.ends, self.ends.index(fork)
         self.ends = [*before[:at], *children, *before[at + 1 :]]
         if self.last:
-            rows = [self.ends.index(child if each is fork else each) for each in before for child in children]
+            idle = fork.one("type") == DECISION and len(before) > 1  # whose last act is never open where it counts
+            options = [*children, *children[:idle]]
+            rows = [self.ends.index(child if each is fork else each) for each in before for child in options]
             states, table = [labels[each] for each in self.ends], np.eye(len(self.ends))[rows].reshape(-1)
-            parents, name = [self.last, name], self._namer(f"After {name}")
+            parents, name = [self.last, name], self._namer(f"Path after {name}")
             self.made.append(Chance(name, states, parents, table))
         self.last = name
 

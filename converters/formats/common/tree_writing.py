@@ -34,6 +34,8 @@ def within(tree: DecisionTree, known: Collection[str], rewrites: Functions, targ
     def lowered(part: Formula) -> Quantity:
         if not isinstance(part, Call) or part.function in known:
             return part
+        if part.function == "probability":  # only a check
+            return part.operands[0]
         if part.function in rewrites:
             return rewrites[part.function](*part.operands)
         flattened[part.function] = None
