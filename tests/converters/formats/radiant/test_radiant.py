@@ -2,6 +2,7 @@ import pytest
 
 from tests.converters.formats.trees import FIXTURES, Reader, fixture, outline
 from tests.random_trees import tree_value
+from vbsx.models.binding import with_parameters
 
 USED_CAR = (FIXTURES / "used-car.yaml").read_text()
 BET = "type: chance\nwin:\n  p: .25\n  payoff: prize\nlose:\n  p: 3/4\n  payoff: 0\n"
@@ -81,6 +82,17 @@ def test_a_tree_named_in_another_is_read_from_the_same_folder(reader):
     assert "whole payoff" in reader.refusal(text.replace("payoff: x", "payoff: 2 * x"))
     assert "refers to itself" in reader.refusal(text.replace("'bet'", "'main'"))
     assert "save that beside it" in reader.refusal(text.replace("'bet'", f"'../{reader.path.parent.name}/bet'"))
+
+
+def test_parameters_reach_other_trees_and_include_theirs(reader):
+    for name, prize in (("one", 40), ("two", 80)):
+        (reader.path.parent / f"{name}.yaml").write_text(f"variables:\n  fee: 9\n  prize: {prize}\ncost: fee\n{BET}")
+    text = (
+        "variables:\n  fee: 1\n  x: dtree('one')\n  z: dtree('two')\ntype: decision\na:\n  payoff: x\nb:\n  payoff: z\n"
+    )
+    tree = reader.tree(text)
+    assert [each.name for each in tree.parameters] == ["fee", "prize", "prize (two)"]
+    assert [tree_value(with_parameters(tree, given)) for given in ({"fee": 5}, {"prize": 400})] == [15, 99]
 
 
 def test_documents_are_trees(reader):
