@@ -32,6 +32,8 @@ def within(tree: DecisionTree, known: Collection[str], rewrites: Functions, targ
     frozen: list[Formula] = []
 
     def lowered(part: Formula) -> Quantity:
+        if isinstance(part, Call) and part.function == "*" and part.operands[1] == -1:  # what is left of a cost
+            return -part.operands[0]
         if not isinstance(part, Call) or part.function in known:
             return part
         if part.function == "probability":  # only a check
