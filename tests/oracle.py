@@ -3,8 +3,10 @@
 import math
 import random
 from fractions import Fraction
+from graphlib import TopologicalSorter
+from itertools import pairwise
 
-from vbsx.models import Chance, Decision, InfluenceDiagram, Utility
+from vbsx.models import Chance, Decision, InfluenceDiagram, Utility, ValuationSystem
 
 
 def cell(diagram, node, names, state):
@@ -22,9 +24,29 @@ def utility(diagram, state):
     return sum(cell(diagram, node, node.parents, state) for node in diagram.utilities)
 
 
+def in_time(model):
+    """The variables in an order in which they become known, from the arcs and the precedence as they are stated."""
+    if isinstance(model, ValuationSystem):
+        sorter = TopologicalSorter({variable.name: variable.parents for variable in model.variables})
+        for earlier, later in model.precedence:
+            sorter.add(later, earlier)
+        return list(sorter.static_order())
+    before = {name: set(node.parents) for name, node in model.variables.items()}
+    for earlier, later in pairwise(model.decision_order or ()):
+        before[later].add(earlier)
+    for name in TopologicalSorter(before).static_order():
+        before[name] = before[name].union(*(before[parent] for parent in before[name]))
+    order, waiting = [], [decision.name for decision in model.decisions]
+    while waiting:
+        first = next(name for name in waiting if before[name].isdisjoint(waiting))
+        order += [*model.variables[first].parents, first]
+        waiting.remove(first)
+    return list(dict.fromkeys([*order, *model.variables]))
+
+
 def brute_force_meu(diagram, evidence=None):
     """Sum and maximise over every history, under perfect recall. `evidence` maps names to state positions."""
-    order = [name for stage in diagram.stages() for name in stage]
+    order = in_time(diagram)
     best = max if diagram.objective == "max" else min
 
     def value(state, payoff):

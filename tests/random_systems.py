@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from tests.oracle import random_diagram
+from tests.oracle import in_time, random_diagram
 from vbsx import Decision, Potential, Utility, ValuationSystem, to_system
 
 
@@ -35,7 +35,7 @@ def random_system(seed, **options):
 
 
 def system_meu(system, evidence=None):
-    order = [name for stage in system.stages() for name in stage]
+    order = in_time(system)
     best = max if system.objective == "max" else min
 
     def cell(table, names, state):
