@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
 
 from vbsx.models import constraints, ordering, tables
 from vbsx.models.display import Displayable
@@ -122,14 +121,9 @@ class InfluenceDiagram(Displayable):
         found = ordering.decision_sequence(parents, decisions)
         if not self.decision_order:
             return found
-        if unknown := [name for name in self.decision_order if name not in decisions]:
-            raise InputError(f"the decision order names {listing(unknown)}; the decisions are {listing(found[0])}")
-        if twice := repeated(self.decision_order):
-            raise InputError(f"the decision order repeats {listing(twice)}")
-        for earlier, later in pairwise(self.decision_order):
-            parents[later] += (earlier,)
-        ordering.topological(parents, what="the decision order goes against the arcs, making")
-        return ordering.decision_sequence(parents, decisions)
+        return ordering.decision_sequence(
+            ordering.with_order(parents, found[0], self.decision_order, "the arcs"), decisions
+        )
 
     def __repr__(self) -> str:
         counts = f"{len(self.chances)} chance, {len(self.decisions)} decision, {len(self.utilities)} utility nodes"

@@ -2,8 +2,10 @@
 
 import heapq
 from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
 
-from vbsx.models.errors import InputError
+from vbsx.models.errors import InputError, listing
+from vbsx.models.nodes import repeated
 
 Parents = Mapping[str, Collection[str]]
 
@@ -17,6 +19,17 @@ def decision_sequence(parents: Parents, decisions: Collection[str]) -> tuple[lis
     """The decisions in time, and pairs of them that only the mapping's order has put one before the other."""
     order, ties = _sort(parents, decisions, "the arcs form")
     return [name for name in order if name in decisions], ties
+
+
+def with_order(parents: Parents, decisions: Sequence[str], order: Sequence[str], relation: str) -> Parents:
+    """A relation with an arc from each decision in `order` to the next. Refuses an order that goes against it."""
+    if unknown := sorted(set(order).difference(decisions), key=order.index):
+        raise InputError(f"the decision order names {listing(unknown)}; the decisions are {listing(decisions)}")
+    if twice := repeated(order):
+        raise InputError(f"the decision order repeats {listing(twice)}")
+    joined = {**parents, **{later: (*parents[later], earlier) for earlier, later in pairwise(order)}}
+    topological(joined, what=f"the decision order goes against {relation}, making")
+    return joined
 
 
 def stages(parents: Parents, decisions: Collection[str]) -> list[list[str]]:

@@ -1,6 +1,6 @@
 """A model with the options applied: what every method is handed."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,7 +11,18 @@ from converters.transforms.trees.sharing import MAX_UNFOLDED, require_unfoldable
 from vbsx.algebra import EXACT, FLOAT, WIDE, Arithmetic
 from vbsx.algebra.arithmetic import inexact_for
 from vbsx.fusion.soundness import total_range, well_defined
-from vbsx.models import Criterion, DecisionAnalysisNetwork, DecisionTree, InputError, Model, Parameter, warn
+from vbsx.models import (
+    Criterion,
+    DecisionAnalysisNetwork,
+    DecisionTree,
+    InfluenceDiagram,
+    InputError,
+    Model,
+    Parameter,
+    ValuationSystem,
+    ordering,
+    warn,
+)
 from vbsx.models.averages import averaged_in, require_seen_together, require_unaveraged
 from vbsx.models.binding import with_parameters, without
 from vbsx.models.errors import listing
@@ -136,9 +147,17 @@ def restated(model: Model, options: Options) -> Model:
         return model
     if isinstance(model, DecisionAnalysisNetwork):
         return replace(model, decision_order=tuple(options.decision_order or ()), recall=options.recall or "perfect")
+    if isinstance(model, ValuationSystem) and options.decision_order:
+        model = _in_order(model, options.decision_order)
     # A limited system's decisions see only their parents; with perfect recall they see all that precedes them.
     diagram = to_diagram(replace(model, recall="perfect") if options.recall == "perfect" else model)
     if options.recall == "limited":
         require_seen_together(diagram)
-    order = tuple(options.decision_order) if options.decision_order else diagram.decision_order
-    return replace(diagram, decision_order=order, recall=options.recall or diagram.recall)
+    order = tuple(options.decision_order or ()) if isinstance(model, InfluenceDiagram) else ()
+    return replace(diagram, decision_order=order or diagram.decision_order, recall=options.recall or diagram.recall)
+
+
+def _in_order(system: ValuationSystem, order: Sequence[str]) -> ValuationSystem:
+    """The order joins the precedence, since it may settle what that leaves open and no more."""
+    before = ordering.with_order(system.predecessors, [each.name for each in system.decisions], order, "the precedence")
+    return replace(system, precedence=tuple((earlier, later) for later in before for earlier in before[later]))
