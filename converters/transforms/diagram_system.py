@@ -90,7 +90,9 @@ def _observations(system: ValuationSystem) -> dict[str, tuple[str, ...]]:
 def _by_arithmetic(system: ValuationSystem) -> tuple[list[Potential], list[Utility]]:
     def converted(arithmetic: Arithmetic) -> tuple[Algebra, BayesNet]:
         algebra = Algebra(problem.sizes, arithmetic)
-        return algebra, as_diagram(well_defined(problem, exact=True) if arithmetic is EXACT else sound, algebra)
+        return algebra, as_diagram(
+            well_defined(replace(problem, exact=True)) if arithmetic is EXACT else sound, algebra
+        )
 
     problem = problem_of(system)
     sound = well_defined(problem)

@@ -4,6 +4,7 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from vbsx.algebra.arithmetic import own_settings
 from vbsx.models.errors import collected, warn
 
 
@@ -17,7 +18,7 @@ def call(strict: bool = False) -> Iterator[list[str]]:
     was_enabled = gc.isenabled()
     gc.disable()
     try:
-        with collected(strict=strict) as notes:
+        with collected(strict=strict) as notes, own_settings():
             yield notes
     finally:
         if was_enabled:

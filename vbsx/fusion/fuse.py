@@ -46,7 +46,8 @@ class Network:
         return self.draft.finish(self.order, value, mass)
 
     def _start(self, potentials: list[Valuation], utilities: list[Valuation]) -> None:
-        self._signed = {each: None for each in utilities if self.problem.product and _may_be_negative(each)}
+        factors = utilities if self.problem.product and self.problem.decisions else []
+        self._signed = {each: None for each in factors if each.factor and self.problem.least(each.factor) < 0}
         if utilities and not self.problem.product:
             utilities = [self.draft.combine(utilities, "add")]
         for valuation in potentials + utilities:
@@ -73,8 +74,3 @@ class Network:
     def _collect(self) -> tuple[Valuation | None, Valuation | None]:
         value, mass = list(self.valuations.tables), list(self._mass.tables)
         return self.draft.combine(value) if self.problem.utilities else None, self.draft.combine(mass) if mass else None
-
-
-def _may_be_negative(valuation: Valuation) -> bool:
-    assert valuation.factor is not None
-    return bool(valuation.factor.numbers.floats.min() < 0)

@@ -20,11 +20,12 @@ from vbsx.models.tables import ROUNDING
 _NOISE = 1e-12
 
 
-def well_defined(problem: Problem, *, exact: bool = False, budget: Budget | None = None) -> Problem:
+def well_defined(problem: Problem, budget: Budget | None = None) -> Problem:
     """Refuse an ill-defined problem. One whose total is merely rounded comes back rescaled."""
     if problem.causal:
         return problem
-    arithmetic, budget = EXACT if exact else inexact_for(problem), budget or Budget()
+    arithmetic, noise = (EXACT, 0) if problem.exact else (inexact_for(problem), _NOISE)
+    budget = budget or Budget()
     # A variable on which no potential bears has weight 1 in each state.
     covered = {variable for potential in problem.potentials for variable in potential.scope} | set(problem.decisions)
     ones = [
@@ -34,9 +35,9 @@ def well_defined(problem: Problem, *, exact: bool = False, budget: Budget | None
     ]
     problem = replace(problem, potentials=(*problem.potentials, *ones))
     least, most = total_range(problem, arithmetic, budget)
-    if most - least > (0 if exact else _NOISE) or not abs(most - 1) <= ROUNDING:
+    if most - least > noise or not abs(most - 1) <= ROUNDING:
         raise InputError(f"the system is not well-defined: {_fault(problem, arithmetic, budget)}")
-    if abs(most - 1) <= (0 if exact else _NOISE):
+    if abs(most - 1) <= noise:
         return problem
     first, *rest = problem.potentials
     rescaled = Numbers.derive(lambda cells, total: cells / total, first.numbers, Numbers.of([most]))

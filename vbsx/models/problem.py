@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,6 +52,8 @@ class Problem:
     product: bool = False
     minimise: bool = False
     limited: bool = False
+    exact: bool = False
+    """Whether it is solved in fractions, whose signs and zeros the floats may have lost."""
     findings: frozenset[int] = field(default_factory=frozenset)
     fixed: Mapping[int, Policy] = field(default_factory=dict)
     """The policy of each decision that evidence has cut down to one act."""
@@ -111,6 +113,9 @@ class Problem:
         """The size of the utilities, against which rounding is measured."""
         sizes = [float(abs(utility.numbers.floats).max()) for utility in self.utilities]
         return math.prod(sizes) if self.product else max(sizes, default=0.0)
+
+    def least(self, factor: Factor) -> Any:
+        return (factor.numbers.fractions() if self.exact else factor.numbers.floats).min()
 
     def cells(self, variables: Iterable[int]) -> int:
         return math.prod(map(self.sizes.__getitem__, variables))

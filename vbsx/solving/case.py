@@ -72,7 +72,7 @@ class Case:
         """The problem as it is stated, evidence included."""
         model = self.encoding.diagram if self.encoding else self.model
         assert not isinstance(model, DecisionTree)
-        problem = well_defined(problem_of(model), exact=self.options.exact, budget=self.options.budget)
+        problem = well_defined(replace(problem_of(model), exact=self.options.exact), budget=self.options.budget)
         if problem.limited and not problem.causal:
             raise InputError("limited recall needs an influence diagram, and these potentials are not conditionals")
         if not self.options.evidence or self.network:

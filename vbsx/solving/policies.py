@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vbsx.algebra import Budget
+from vbsx.algebra import EXACT, Budget
 from vbsx.algebra.arithmetic import inexact_for
 from vbsx.fusion.queries import joint_marginal
 from vbsx.models import BudgetError, Policy, Strategy
@@ -46,15 +46,15 @@ def within_drawn_parents(problem: Problem, solutions: Solutions, budget: Budget)
         if kept != scope:
             axes = sorted(range(len(scope)), key=lambda axis: scope[axis] not in kept)
             shape = (*(problem.sizes[variable] for variable in kept), -1)
-            history = possible(problem, scope, budget).transpose(axes).reshape(shape).argmax(axis=-1)
+            history = possible(problem, scope, budget, problem.exact).transpose(axes).reshape(shape).argmax(axis=-1)
             acts = np.take_along_axis(choices.transpose(axes).reshape(shape), np.asarray(history)[..., None], -1)
             projected[decision] = (kept, acts[..., 0])
     return projected
 
 
-def possible(problem: Problem, variables: Scope, budget: Budget) -> Array:
+def possible(problem: Problem, variables: Scope, budget: Budget, exact: bool = False) -> Array:
     """Which configurations of the variables some strategy can lead to."""
-    return np.asarray(joint_marginal(problem, variables, {}, inexact_for(problem), budget) > 0)
+    return np.asarray(joint_marginal(problem, variables, {}, EXACT if exact else inexact_for(problem), budget) > 0)
 
 
 def readable(problem: Problem | None, strategy: Strategy) -> Iterator[tuple[Policy, list[Rule] | None]]:

@@ -4,11 +4,11 @@ import io
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from vbsx.algebra import Operations
+from vbsx.algebra.arithmetic import DECIMALS
 from vbsx.algebra.budget import magnitude
 from vbsx.models.numbers import spell
 
@@ -32,7 +32,7 @@ def lines(parts: Iterable[str]) -> str:
 def number(value: Any) -> str:
     """To twelve significant digits, which hides the rounding of floats."""
     if isinstance(value, Fraction):
-        value = float(value) if abs(value) < 1e300 else Decimal(value.numerator) / value.denominator
+        value = float(value) if abs(value) < 1e300 else DECIMALS.divide(value.numerator, value.denominator)
     return f"{value:.12g}" if value else "0"
 
 

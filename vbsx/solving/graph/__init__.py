@@ -10,6 +10,7 @@ import numpy as np
 
 from converters.transforms.factorise import BayesNet
 from vbsx.algebra import FLOAT, Algebra, Table
+from vbsx.algebra.arithmetic import own_settings
 from vbsx.models import DecisionTree, Strategy, TreeStrategy
 from vbsx.models.nodes import Variable
 from vbsx.models.strategy_graph import CUT, Step, StrategyGraph, beginning
@@ -33,7 +34,7 @@ def strategy_graph(
     case: Case, strategy: Strategy | TreeStrategy, *, ties: bool = True, operations: int = 0
 ) -> StrategyGraph:
     """`operations` are those that solving took, which earn more work. Leaving out `ties` changes no step."""
-    with np.errstate(all="ignore"):
+    with own_settings():
         if isinstance(strategy, TreeStrategy):
             graph = StrategyGraph(tree_steps(strategy, best_branches(strategy.tree, case) if ties else {}))
         else:

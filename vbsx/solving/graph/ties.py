@@ -32,7 +32,7 @@ def best_acts(case: Case, policies: Mapping[int, Table], allowance: Allowance) -
     problem, solvable = case.problem, case.solvable
     algebra = Algebra(problem.sizes, case.arithmetic)
     # A maximum passes over positive factors only.
-    apart = not problem.product or all(each.numbers.floats.min() > 0 for each in problem.utilities)
+    apart = not problem.product or all(problem.least(each) > 0 for each in problem.utilities)
     network = network_of(replace(problem, product=not apart), algebra, allowance)
     deletion = _Deletion(problem, algebra, allowance, 0 if case.options.exact else _typical(problem))
     if solvable is not None and list(solvable.decisions) == list(problem.decisions):

@@ -1,0 +1,43 @@
+"""Answers do not depend on the caller's settings, and solving leaves those as they were."""
+
+import decimal
+from fractions import Fraction
+
+import pytest
+
+import vbsx
+from vbsx import Chance, Decision, InfluenceDiagram, Potential, Utility, ValuationSystem
+
+AB = ["a", "b"]
+
+
+def rare(chance, payoffs):
+    return InfluenceDiagram([Chance("X", AB, table=[chance, 1]), Decision("D", AB), Utility("U", ["D", "X"], payoffs)])
+
+
+@pytest.mark.parametrize("method", ["fusion", "arc-reversal", "rollback", "global", "enumerate"])
+@pytest.mark.parametrize("elsewhere", [0, 1])
+def test_rare_evidence_times_a_tiny_utility_does_not_underflow(method, elsewhere):
+    diagram = rare(1e-180, [1e-158, elsewhere, 2e-158, 0])
+    solution = vbsx.solve(diagram, method, evidence={"X": "a"})
+    for value in (solution.meu, vbsx.evaluate(diagram, solution.strategy, evidence={"X": "a"})):
+        assert value / 2e-158 == pytest.approx(1)
+    assert solution.strategy["D"].act() == "b"
+
+
+def test_the_callers_decimal_context_changes_nothing():
+    with decimal.localcontext(prec=2, Emin=-9, traps=[decimal.Inexact, decimal.FloatOperation]) as context:
+        solution = vbsx.solve(rare(1e-250, [1.234, 0, 1.235, 0]), evidence={"X": "a"})
+        assert solution.meu == pytest.approx(1.235, rel=1e-15)
+        assert (solution.strategy_graph.nodes[0].act, solution.strategy_graph.nodes[0].ties) == ("b", ())
+        assert decimal.getcontext() is context
+        assert not any(context.flags.values())
+
+
+def test_exact_signs_are_those_of_the_fractions():
+    """The float of the negative factor is 0, and with it the small act is the better."""
+    tiny = Fraction(1, 10**400)
+    factors = [Utility("size", ["D"], [1, 5]), Utility("sign", ["R"], [-tiny, -tiny])]
+    variables, fair = [Chance("R", AB), Decision("D", AB)], [Potential(["R"], [0.5, 0.5])]
+    system = ValuationSystem(variables, fair, factors, [("R", "D")], combination="product")
+    assert vbsx.solve(system, exact=True).meu == vbsx.solve(system, exact=True, textbook=True).meu == -tiny
