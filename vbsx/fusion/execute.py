@@ -2,7 +2,8 @@
 
 import itertools
 import threading
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from copy import copy
 from functools import cache, partial
 from typing import Any
@@ -24,6 +25,7 @@ _Tables = dict[Valuation, Table]
 _Solutions = dict[int, tuple[Scope, Array]]
 _RESULT = -1
 """The key of a block's result among its solution tables."""
+_LIMITING = threading.Lock()
 
 
 def admitted(plan: Plan, arithmetic: Arithmetic, budget: Budget) -> Callable[..., Outcome]:
@@ -154,8 +156,7 @@ def _repeat(task: Callable[[], bool], algebra: Algebra, workers: int) -> None:
             while not stop.is_set() and task():
                 pass
 
-    # Each slice has a core to itself, so BLAS must not start threads of its own.
-    with _blas().limit(limits=1), ThreadPoolExecutor(workers) as pool:
+    with _one_blas_thread(), ThreadPoolExecutor(workers) as pool:
         try:
             assistants = [pool.submit(assist) for _ in range(workers - 1)]
             while task():
@@ -164,6 +165,16 @@ def _repeat(task: Callable[[], bool], algebra: Algebra, workers: int) -> None:
                 assistant.result()
         finally:
             stop.set()
+
+
+@contextmanager
+def _one_blas_thread() -> Iterator[None]:
+    """Each slice has a core to itself. Only one solve at a time sets the limit, or another would restore it to 1."""
+    with ExitStack() as stack:
+        if _LIMITING.acquire(blocking=False):
+            stack.callback(_LIMITING.release)
+            stack.enter_context(_blas().limit(limits=1))
+        yield
 
 
 @cache

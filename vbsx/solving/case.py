@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from converters.transforms.convert import checked, to_diagram
 from converters.transforms.scenarios import scenario_tree
@@ -46,6 +47,10 @@ class Case:
     model: Model
     options: Options
     network: DecisionAnalysisNetwork | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickled without the callback, and without the parts that can be made again: some hold functions."""
+        return Case, (self.model, replace(self.options, progress=None), self.network)
 
     @property
     def stated(self) -> Model:

@@ -6,8 +6,6 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-import numpy as np
-
 from converters.transforms.factorise import BayesNet
 from vbsx.algebra import FLOAT, Algebra, Table
 from vbsx.algebra.arithmetic import own_settings
