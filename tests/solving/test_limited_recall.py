@@ -3,6 +3,7 @@ import json
 import math
 from collections import Counter
 from dataclasses import replace
+from fractions import Fraction
 
 import networkx as nx
 import numpy as np
@@ -104,3 +105,18 @@ def test_bayes_ball_matches_d_separation():
             for name in diagram.variables.keys() - {decision.name}:
                 separated = not utilities or nx.is_d_separator(graph, name, utilities, seen - {name})
                 assert (problem.numbering[name] not in reach.variables) == separated, (seed, decision.name, name)
+
+
+def test_one_sweep_finds_the_optimum_where_no_order_of_perfect_recall_does():
+    """Each of two bettors sees one coin and is paid by both, so each would gain from what the other sees."""
+    coins = [vbsx.Chance("X", ["a", "b"], table=[0.25, 0.75]), vbsx.Chance("Y", ["a", "b"], table=[0.6, 0.4])]
+    bets = [vbsx.Decision("A", ["a", "b"], ["X"]), vbsx.Decision("B", ["a", "b"], ["Y"])]
+    prizes = [vbsx.Utility(f"U{name}", ["X", "Y", name], [1, 0, 0, 1, 0, 1, 1, 0]) for name in "AB"]
+    diagram = vbsx.InfluenceDiagram([*coins, *bets, *prizes], recall="limited")
+    solution = vbsx.solve(diagram, exact=True, trace=True)
+    assert solution.case.solvable is None
+    assert not solution.local_optimum
+    assert solution.meu == best_limited(diagram) == Fraction(3, 5) + Fraction(3, 4)
+    assert vbsx.evaluate(diagram, solution.strategy, exact=True) == solution.meu
+    assert solution.operations == vbsx.count(diagram)
+    assert all("(sweep 1)" in step.title for step in solution.trace)
