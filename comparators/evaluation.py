@@ -69,7 +69,7 @@ def _eliminate(
             policy = cut(policies[variable]) if not algebra.counting else _shape_of(policies[variable], case)
             for potential in potentials:
                 heads[pool.put(algebra.follow(potential, variable, policy))] = heads.pop(potential)
-            results = [algebra.follow(total(utilities, algebra), variable, policy)] if utilities else []
+            results = [algebra.follow(each, variable, policy) for each in _added(utilities, algebra, policy.variables)]
         else:
             weight = product(potentials, algebra)
             if rest := set().union(*map(heads.pop, potentials)) - {variable}:
@@ -114,9 +114,9 @@ def _order(
             yield from pool.cheapest_first(left)
 
 
-def _added(utilities: list[Table], algebra: Algebra) -> list[Table]:
-    """The utilities, with those on the same variables added together."""
+def _added(utilities: list[Table], algebra: Algebra, apart_from: tuple[int, ...] = ()) -> list[Table]:
+    """The utilities, with those on the same variables, `apart_from` some, added together."""
     alike: dict[frozenset[int], list[Table]] = {}
     for utility in utilities:
-        alike.setdefault(frozenset(utility.variables), []).append(utility)
+        alike.setdefault(frozenset(utility.variables + apart_from), []).append(utility)
     return [total(group, algebra) for group in alike.values()]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from vbsx.algebra import Algebra, Table
 from vbsx.algebra.pool import Pool, product
 from vbsx.models.problem import Problem
+from vbsx.models.runs import together
 
 
 class BayesNet(NamedTuple):
@@ -46,7 +47,7 @@ def _conditionals(problem: Problem, algebra: Algebra) -> tuple[dict[int, Table],
     pool = Pool(algebra, heads)
     conditionals: dict[int, Table] = {}
     deleted: list[int] = []
-    for stage in reversed(problem.stages):
+    for stage in reversed(together(problem).stages):
         for variable in pool.cheapest_first(stage):
             deleted.append(variable)
             if not (tables := pool.take(variable)):

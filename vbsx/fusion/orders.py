@@ -4,7 +4,7 @@ import math
 import random
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from itertools import count
+from itertools import count, groupby
 from typing import NamedTuple
 
 from vbsx.fusion.fuse import Network
@@ -72,7 +72,11 @@ def greedy(network: Network, variables: Collection[int], attempt: Attempt, needs
     if needs is not None and attempt.relaxed:
         stages = [list(variables)]
     else:
-        stages, needs = [[each for each in stage if each in variables] for stage in reversed(problem.stages)], {}
+        # Unless relaxed, a run of decisions keeps its stated order, which may well be a good one.
+        rank = {} if attempt.relaxed else {decision: index for index, decision in enumerate(problem.decisions)}
+        when = {each: (problem.time[each], rank.get(each, 0)) for each in variables if problem.sizes[each] > 1}
+        stages = [list(stage) for _, stage in groupby(sorted(when, key=when.__getitem__), when.__getitem__)][::-1]
+        needs = {}
     time, waiting = problem.time, Counter(variable for needed in needs.values() for variable in needed)
 
     def cost(variable: int) -> tuple[float, int] | None:

@@ -43,11 +43,10 @@ def _given_sequence(problem: Problem, order: list[int], textbook: bool) -> Plan:
 def _needs(problem: Problem) -> orders.Needs | None:
     """What each decision needs to know, or None where it must be taken to need its whole past."""
     # Every factor of a product counts for every decision, so there relevance would find nothing.
-    together = len({problem.time[each] for each in problem.decisions}) < len(problem.decisions)
-    if not problem.causal or problem.product or together:
+    if not problem.causal or problem.product:
         return None if problem.decisions else {}
     needs = {}
-    for decision, needs[decision] in relevance.requisite(problem):
+    for decision, needs[decision] in relevance.requisite(problem, jointly=True):
         # Planning for policies beyond all measure would itself take minutes.
         if (digits := problem.digits(needs[decision])) > _MOST_DIGITS:
             raise BudgetError(f"needs about 1e{int(digits)} cells of memory to delete {problem.names[decision]}")

@@ -15,6 +15,7 @@ from vbsx.fusion.planner import plan
 from vbsx.models import InputError, Numbers
 from vbsx.models.errors import listing
 from vbsx.models.problem import Factor, Problem
+from vbsx.models.runs import together
 from vbsx.models.tables import ROUNDING
 
 _NOISE = 1e-12
@@ -51,7 +52,7 @@ def total_range(problem: Problem, arithmetic: Arithmetic, budget: Budget) -> tup
     alone = replace(
         problem, potentials=(), utilities=problem.potentials, findings=frozenset(), product=True, causal=False
     )
-    plans = (plan(replace(alone, minimise=minimise)) for minimise in (True, False))
+    plans = (plan(replace(together(alone), minimise=minimise)) for minimise in (True, False))
     least, most = (admitted(each, arithmetic, budget)(Algebra(problem.sizes, arithmetic)).value for each in plans)
     return least.values.item(), most.values.item()
 

@@ -1,6 +1,7 @@
 """What each decision needs to know, from the graph alone."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from itertools import groupby
 from typing import TypeVar
 
 from vbsx.models.problem import Factor, Problem
@@ -51,11 +52,12 @@ def bayes_ball(
     return reached, families
 
 
-def requisite(problem: Problem) -> Iterator[tuple[int, set[int]]]:
+def requisite(problem: Problem, jointly: bool = False) -> Iterator[tuple[int, set[int]]]:
     """Each decision of a causal problem, last first, with the part of its past that can change the best act.
 
     Going back in time, the utilities that a decision influences are replaced by one on what it needs to know.
-    So a chain of stages whose states are observed takes linear time.
+    So a chain of stages whose states are observed takes linear time. With `jointly`, decisions that share a time
+    count as one.
     """
     rank = {decision: index for index, decision in enumerate(problem.decisions)}
     when = [(time, rank.get(variable, -1)) for variable, time in enumerate(problem.time)]
@@ -79,9 +81,9 @@ def requisite(problem: Problem) -> Iterator[tuple[int, set[int]]]:
         return [] if is_seen else [variable, *(child for child in children[variable] if first_seen[child] < now)]
 
     influenced: set[int] = set()
-    for decision in reversed(problem.decisions):
-        targets: set[int] = set()
-        stack = [decision]
+    for _, run in groupby(reversed(problem.decisions), problem.time.__getitem__ if jointly else None):
+        decisions, targets = list(run), set[int]()
+        stack = list(decisions)
         while stack:
             variable = stack.pop()
             for index in bearing[variable]:
@@ -90,13 +92,13 @@ def requisite(problem: Problem) -> Iterator[tuple[int, set[int]]]:
             fresh = [child for child in children[variable] if child not in influenced]
             influenced.update(fresh)
             stack += fresh
-        now = when[decision]
+        now = when[decisions[-1]]
         reached, _ = bayes_ball(targets, problem.parents, opens)
         needs = {variable for variable in reached if when[variable] < now and problem.sizes[variable] > 1}
         for variable in needs:
             bearing[variable].append(len(scopes))
         scopes.append(needs)
-        yield decision, needs
+        yield from ((decision, needs) for decision in decisions)
 
 
 def needed_memory(problem: Problem) -> Iterator[tuple[str, list[str]]]:

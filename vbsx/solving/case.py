@@ -29,6 +29,7 @@ from vbsx.models.binding import with_parameters, without
 from vbsx.models.errors import listing
 from vbsx.models.evidence import findings_among, findings_in, require_allowed, with_evidence
 from vbsx.models.problem import Problem, problem_of
+from vbsx.models.runs import together
 from vbsx.solving.limited import solubility
 from vbsx.solving.objective import with_objective
 from vbsx.solving.options import Options
@@ -95,7 +96,9 @@ class Case:
     @cached_property
     def solvable(self) -> Problem | None:
         """The problem under perfect recall, or None for a limited-memory one that has no such equivalent."""
-        return solubility.as_perfect_recall(self.problem) if self.problem.limited else self.problem
+        if self.problem.limited:
+            return solubility.as_perfect_recall(self.problem)
+        return self.problem if self.encoding or self.options.textbook else together(self.problem)
 
     @cached_property
     def scale(self) -> float:

@@ -23,7 +23,7 @@ from vbsx.solving.case import Case, prepare
 from vbsx.solving.limited import solubility
 from vbsx.solving.limited.updating import plan_sweep, policy_updating
 from vbsx.solving.options import Options
-from vbsx.solving.policies import within_drawn_parents, without_idle_axes
+from vbsx.solving.policies import looking_back, within_drawn_parents, without_idle_axes
 from vbsx.solving.results import Solution, Value
 
 Method = Callable[[Problem, Algebra, Options], Outcome]
@@ -73,6 +73,8 @@ def run(case: Case, method: str, job: Job, started: float) -> Solution:
     solutions = outcome.solutions
     if case.problem.limited:
         solutions = within_drawn_parents(case.problem, solutions, options.budget)
+    elif problem is not case.problem:  # a run of decisions went in an order of its own
+        problem, solutions = case.problem, looking_back(case.problem, solutions)
     found = problem.strategy(without_idle_axes(solutions))
     chosen = case.encoding.decode(found) if case.encoding else found
     solution = solution_of(case, method, algebra.scalar(outcome.value), chosen, algebra, started)

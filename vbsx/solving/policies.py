@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vbsx.algebra import EXACT, Budget
+from vbsx.algebra import EXACT, Algebra, Budget, Table
 from vbsx.algebra.arithmetic import inexact_for
 from vbsx.fusion.queries import joint_marginal
 from vbsx.models import BudgetError, Policy, Strategy
@@ -33,6 +33,18 @@ def without_idle_axes(solutions: Solutions) -> Solutions:
         decision: trimmed(scope, choices) if choices.size <= READABLE else (scope, choices)
         for decision, (scope, choices) in solutions.items()
     }
+
+
+def looking_back(problem: Problem, solutions: Solutions) -> Solutions:
+    """Where a decision was deleted before one that comes after it, that one's policy takes its place in the table."""
+    algebra, time, first_act = Algebra(problem.sizes), problem.time, Table((), np.zeros((), np.uint8), 1)
+    policies: dict[int, Table] = {}
+    for decision, (scope, choices) in reversed(list(solutions.items())):
+        policy = Table(scope, choices, choices.size)
+        while later := [each for each in policy.variables if time[each] > time[decision]]:
+            policy = algebra.follow(policy, later[0], policies.get(later[0], first_act))
+        policies[decision] = policy
+    return {decision: (policy.variables, policy.values) for decision, policy in policies.items()}
 
 
 def within_drawn_parents(problem: Problem, solutions: Solutions, budget: Budget) -> Solutions:
