@@ -33,7 +33,7 @@ def test_an_order_cannot_hide_what_precedence_shows(order):
 
 
 def star(leaves):
-    """The coin is seen first and the hub is made last. A leaf earns 1 by matching the hub, and the hub 2 by the coin."""
+    """The coin is seen first and the hub made last. A leaf earns 1 by matching the hub, and the hub 2 by the coin."""
     nodes = [Chance("Coin", SIDES, table=[0.25, 0.75]), Decision("Leaf0", SIDES, ["Coin"])]
     nodes += [Decision(f"Leaf{i}", SIDES) for i in range(1, leaves)] + [Decision("Hub", SIDES)]
     nodes += [Utility(f"U{i}", [f"Leaf{i}", "Hub"], [1, 0, 0, 1]) for i in range(leaves)]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 
 import yaml
 
@@ -29,11 +29,17 @@ _TITLE = "Radiant YAML"
 _INDENT = "    "
 _PLAIN = re.compile(r"[A-Za-z](?:[\w .,/()+-]*[\w.)+-])?")
 _NO_VARIABLES = "# Radiant evaluates fractions only in a tree that has variables."
+
+
+def _root(value: Quantity) -> Quantity:
+    return apply("^", value, Fraction(1, 2))
+
+
 _REWRITES: Functions = {
-    "sqrt": lambda value: apply("^", value, Fraction(1, 2)),
-    "exp": lambda value: apply("^", E, value),
+    "sqrt": _root,
+    "exp": partial(apply, "^", E),
     "expm1": lambda value: apply("^", E, value) - 1,
-    "abs": lambda value: apply("^", apply("^", value, 2), Fraction(1, 2)),
+    "abs": lambda value: _root(apply("^", value, 2)),
     "sum": lambda *values: sum(values, Fraction(0)),
 }
 

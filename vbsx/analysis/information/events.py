@@ -48,7 +48,7 @@ def events_of(tree: DecisionTree, possible: Sequence[int]) -> list[Event]:
     for node, count in _occurrences(tree, keys).items():
         groups.setdefault((keys[node], count), []).append(node)
     firsts = [nodes[0] for nodes in groups.values()]
-    names = _told_apart(tree, firsts, [tree.nodes[n].name or " / ".join(filter(None, outcomes[n])) for n in firsts])
+    titles = _told_apart(tree, firsts, [tree.nodes[n].name or " / ".join(filter(None, outcomes[n])) for n in firsts])
     return [
         Event(
             name,
@@ -56,7 +56,7 @@ def events_of(tree: DecisionTree, possible: Sequence[int]) -> list[Event]:
             {node: places[node] for node in nodes},
             rows[first] if len({rows[node] for node in nodes}) == 1 else None,
         )
-        for name, first, nodes in zip(names, firsts, groups.values(), strict=True)
+        for name, first, nodes in zip(titles, firsts, groups.values(), strict=True)
     ]
 
 

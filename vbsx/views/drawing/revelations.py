@@ -16,8 +16,8 @@ def revelation_graph(network: DecisionAnalysisNetwork, evidence: Mapping[str, st
     dot.require_drawable(len(network.nodes))
     keys = {node.name: f"n{number}" for number, node in enumerate(network.nodes)}
     reveals: dict[tuple[str | None, str], tuple[str, ...]] = {}
-    for variable, source, states in network.revelations:
-        reveals[source, variable] = reveals.get((source, variable), ()) + states
+    for name, source, states in network.revelations:
+        reveals[source, name] = reveals.get((source, name), ()) + states
     graph = Graph()
     for node in network.nodes:
         variable = network.variables.get(node.name)
