@@ -16,6 +16,7 @@ from vbsx.cli.flags import PLANNING, READING, RUNNING, flags
 from vbsx.cli.frontier import frontier
 from vbsx.cli.information import information
 from vbsx.cli.opening import opened
+from vbsx.cli.sensitivity import sensitivity
 from vbsx.solving.case import restated
 from vbsx.solving.methods import fusion_plan
 from vbsx.solving.options import Options
@@ -35,6 +36,7 @@ def commands() -> None:
 commands.add_command(compare_command.compare)
 commands.add_command(frontier)
 commands.add_command(information)
+commands.add_command(sensitivity)
 commands.add_command(pictures.draw)
 commands.add_command(pictures.report)
 

@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 
 from vbsx.analysis.frontier import Frontier
 from vbsx.analysis.information import Information
+from vbsx.analysis.sensitivity import Sensitivity
 from vbsx.models import InputError
 from vbsx.views.charts import Chart
 from vbsx.views.frontier import frontier_chart, frontier_text
 from vbsx.views.information import information_chart, information_text
+from vbsx.views.sensitivity import sensitivity_chart, sensitivity_text
 
 
 class Views(NamedTuple):
@@ -23,6 +25,7 @@ class Views(NamedTuple):
 CHARTED: dict[type, Views] = {
     Frontier: Views(frontier_text, frontier_chart),
     Information: Views(information_text, information_chart),
+    Sensitivity: Views(sensitivity_text, sensitivity_chart),
 }
 
 

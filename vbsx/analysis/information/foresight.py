@@ -17,7 +17,7 @@ from comparators.tree_rollback import roll_back
 from vbsx.algebra import Algebra, Arithmetic, Table
 from vbsx.algebra.deadline import check_deadline
 from vbsx.algebra.kernels import aligned
-from vbsx.analysis.information.events import Event
+from vbsx.analysis.events import Event
 from vbsx.analysis.information.results import INFLUENCED
 from vbsx.models import DecisionTree
 from vbsx.models.numbers import Array

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from vbsx.analysis.information.events import Event, decisions_of, events_of, possible_nodes
+from vbsx.analysis.events import Event, decisions_of, events_of, possible_nodes
 from vbsx.analysis.information.foresight import Foresight, Unforeseeable
 from vbsx.analysis.information.results import Information, gain, ranked
 from vbsx.models import BudgetError, DecisionTree, warn

@@ -1,0 +1,118 @@
+"""Sensitivity for a terminal."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from string import ascii_letters
+
+from vbsx.analysis.sensitivity import Sensitivity, Sweep, TwoWay
+from vbsx.solving.objective import objective_notes
+from vbsx.views.drawing.figures import brief
+from vbsx.views.outline import alternatives, summary
+from vbsx.views.sensitivity.wording import Turn, closest, meu_name, moving, span, turns
+from vbsx.views.terminal import exact_number, lines, paragraph, plural, table
+
+_MOST_ROWS, _MOST_TURNS, _MOST_ACTS, _MOST_REASONS = 20, 12, 6, 8
+_STEPS, _MAP_ROWS, _MAP_COLUMNS = 5, 21, 51
+
+
+def sensitivity_text(found: Sensitivity) -> str:
+    name = meu_name(found)
+    parts = [f"{name[0].upper()}{name[1:]}: {exact_number(found.meu)}"]
+    if len(found.sweeps) > 1 or not found.chosen:
+        parts += _tornado(found)
+    if found.chosen:
+        parts += [line for each in found.sweeps.items() for line in _one_way(*each)]
+    else:
+        parts += _nearest(found)
+    parts += _two_way(found.two_way) if found.two_way else []
+    reasons = [f"{each} is left out: {why}" for each, why in found.left_out.items()]
+    if reasons[_MOST_REASONS:]:
+        reasons[_MOST_REASONS:] = [f"... and {len(reasons) - _MOST_REASONS:,} more are left out"]
+    notes = [f"Note: {each}" for each in (*found.notes, *objective_notes(found.case.model, found.case.options))]
+    return lines(parts + [""] * bool(reasons or notes) + [line for each in reasons + notes for line in paragraph(each)])
+
+
+def _tornado(found: Sensitivity) -> list[str]:
+    names = list(found.sweeps) if found.chosen else moving(found)
+    shown = names if found.chosen else names[:_MOST_ROWS]
+    rows = [
+        [
+            name,
+            brief(each.now),
+            span(each.values),
+            *map(brief, (each.meus[0], each.meus[-1])),
+            str(len(each.thresholds) or ""),
+        ]
+        for name in shown
+        for each in [found.sweeps[name]]
+    ]
+    parts = ["", *table(("input", "now", "range", "at low", "at high", "thresholds"), rows)] if rows else []
+    if rest := len(names) - len(shown):
+        parts.append(f"... and {rest:,} with less effect; --json has them all")
+    if idle := [name for name in found.sweeps if name not in names]:
+        parts += paragraph(f"No effect: {alternatives(idle, 'and', 3)}")
+    return parts
+
+
+def _nearest(found: Sensitivity) -> list[str]:
+    if not (near := closest(found)):
+        return ["", "The strategy stays the same over every range." if found.sweeps else "There is nothing to vary."]
+    parts = ["", "The strategy changes, the nearest threshold first:"]
+    parts += [line for name, turn in near[:_MOST_TURNS] for line in _turn(f"{name} {turn.where}", turn)]
+    return parts + ([f"  ... and {len(near) - _MOST_TURNS:,} more"] if near[_MOST_TURNS:] else [])
+
+
+def _turn(heading: str, turn: Turn) -> list[str]:
+    what = turn.what
+    if len(what) == 1 and len(line := f"  {heading} -> {what[0]}") <= 100:
+        return [line]
+    return [f"  {heading}:", *(f"    {each}" for each in what)]
+
+
+def _one_way(name: str, sweep: Sweep) -> Iterator[str]:
+    at, count = bisect_left(sweep.thresholds, sweep.now), len(sweep.thresholds)
+    yield from ("", f"{name}, now {brief(sweep.now)}, from {span(sweep.values)}: {plural(count, 'threshold')}")
+    found = turns(sweep)
+    for position in range(max(at - _MOST_TURNS, 0), min(at + _MOST_TURNS + 1, count + 1)):
+        if position == at:
+            ends = [sweep.values[0], *sweep.thresholds, sweep.values[-1]][at : at + 2]
+            yield f"  from {brief(ends[0])} to {brief(ends[1])} -> {summary(sweep.strategies[at])}"
+        else:
+            turn = found[position - (position > at)]
+            exact = f" = {turn.value}" if isinstance(turn.value, Fraction) and 1 < turn.value.denominator < 1e12 else ""
+            yield from _turn(turn.where + exact, turn)
+    if at > _MOST_TURNS or count - at > _MOST_TURNS:
+        yield "  ... and more further off; --json has them all"
+    low, high = sweep.values[0], sweep.values[-1]
+    marks = [
+        *(low + (high - low) * n / _STEPS for n in range(_STEPS + 1)),
+        *sweep.thresholds[: _STEPS * (count <= _STEPS)],
+    ]
+    rows = sorted(
+        {min(range(len(sweep.values)), key=lambda row: abs(float(sweep.values[row] - mark))) for mark in marks}
+    )
+    acts = dict(list(sweep.acts.items())[:_MOST_ACTS])
+    cells = [[brief(each[row]) for each in (sweep.values, sweep.meus, *acts.values())] for row in rows]
+    yield from ("", *(f"  {line}" for line in table(("value", "best", *acts), cells, 0)))
+    if len(sweep.acts) > len(acts):
+        yield f"  ... and {plural(len(sweep.acts) - len(acts), 'more act')}"
+
+
+def _two_way(found: TwoWay) -> Iterator[str]:
+    yield from ("", f"The best first act, with {found.names[1]} up and {found.names[0]} across:")
+    rows, columns = _spaced(len(found.up), _MAP_ROWS), _spaced(len(found.across), _MAP_COLUMNS)
+    letters: dict[int | None, str] = {None: " ", **dict(enumerate(ascii_letters.swapcase()))}
+    width = max(len(brief(found.up[row], 4)) for row in rows)
+    for row in reversed(rows):
+        cells = "".join(letters.get(found.best[row][column], "?") for column in columns)
+        yield f"  {brief(found.up[row], 4):>{width}} {cells}".rstrip()
+    first, last = brief(found.across[0], 4), brief(found.across[-1], 4)
+    yield f"  {'':>{width}} {first} {last:>{max(len(columns) - len(first) - 1, 0)}}"
+    yield from (f"  {letters.get(n, '?')} = {summary(graph)}" for n, graph in enumerate(found.openings))
+    if any(None in row for row in found.best):
+        yield "  blank = the model is not valid"
+
+
+def _spaced(count: int, most: int) -> Sequence[int]:
+    return sorted({round(step * (count - 1) / (most - 1)) for step in range(most)})
