@@ -1,10 +1,10 @@
 """Sensitivity: how the MEU and the optimal strategy follow a parameter or a cell over a range."""
 
-import time
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
+from time import time
 
 from converters.transforms.trees.sharing import unfolded
 from vbsx.algebra.deadline import deadline, seconds_left
@@ -79,7 +79,7 @@ def _in_time(
 ) -> dict[str, Sweep | str]:
     """As many as half of the time allows. The work grows with the number of thresholds, so it cannot be foreseen."""
     budget = f"the budget is {options.budget.seconds:g} s (--max-seconds)"
-    until = time.time() + min(options.budget.seconds, seconds_left()) / 2
+    until = time() + min(options.budget.seconds, seconds_left()) / 2
     done = each_done(partial(_unnamed, study, points, until), ranges, options, executor, "sensitivity")
     found = {wanted.input.name: each for wanted, each in zip(ranges, done, strict=True) if each is not None}
     if ranges and not found:
@@ -91,15 +91,15 @@ def _in_time(
 
 def _unnamed(study: Study, points: int | None, until: float, wanted: Range) -> Sweep | str | None:
     """Or why there is none, or None if the time is up."""
-    if time.time() > until:
+    if time() > until:
         return None
     try:
-        with deadline(until - time.time()):
+        with deadline(until - time()):
             return study.sweep(wanted, points, lines=bool(points))
     except InputError as error:
         return str(error)
     except BudgetError:
-        if time.time() < until:
+        if time() < until:
             raise
         return None
 
