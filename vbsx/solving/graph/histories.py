@@ -20,8 +20,8 @@ from vbsx.solving.graph.allowance import CALL, Allowance
 from vbsx.solving.policies import trimmed
 
 IMPOSSIBLE = -2
-_SITUATION = 300
-"""What a situation costs, in operations on floats."""
+_SITUATION, _COLUMN = 300, 300
+"""What a situation and a remembered variable cost at each move, in operations on floats."""
 
 Kind = Literal["decide", "observe", "glance"]
 """A glance is an observation that only the ties depend on, and the graph will not show."""
@@ -84,13 +84,17 @@ class Histories:
                 unseen, joint = self._joint(position, constraints, known, unseen, possible, allowance)
                 rows, states = np.nonzero(joint.reshape(count, size, -1).any(axis=2))
                 possible = joint[rows, states]
-            allowance.spend(len(rows) * (_SITUATION + 10 * len(known) + possible[:1].size))
+            children = np.full((count, size), IMPOSSIBLE, np.int32)
+            if count == len(rows) == 1:  # nothing to tell apart, however many acts are settled already
+                known[variable], children[rows, states] = states.astype(np.int32), 0
+                yield Layer(kind, variable, children, best)
+                continue
+            allowance.spend(_COLUMN * len(known) + len(rows) * (_SITUATION + 10 * len(known) + possible[:1].size))
             known = {each: column[rows] for each, column in known.items()} | {variable: states.astype(np.int32)}
             known = {each: column for each, column in known.items() if self.last_use[each] > position}
             numbers, firsts = distinct_rows([*known.values(), possible], len(rows))
             firsts = firsts[:widest]
             known, possible = {each: column[firsts] for each, column in known.items()}, possible[firsts]
-            children = np.full((count, size), IMPOSSIBLE, np.int32)
             children[rows, states] = np.where(numbers < len(firsts), numbers, CUT)
             yield Layer(kind, variable, children, best)
 
