@@ -12,6 +12,7 @@ from vbsx.algebra import Operations
 from vbsx.models import BudgetError, DecisionTree, InfluenceDiagram, Strategy, VbsxError
 from vbsx.models.nodes import require_choice
 from vbsx.models.numbers import spell
+from vbsx.solving.attitudes import attitude_flag
 from vbsx.solving.case import Case
 from vbsx.solving.check import notes_on
 from vbsx.solving.methods import Inapplicable
@@ -90,6 +91,8 @@ def _ask(peer: str, case: Case, ours: Solution | None) -> Answer | Skipped:
     """pgmpy evaluates our strategy; pyAgrum solves for itself."""
     if ours is None:
         return Skipped("the model is over the budget, which another library would not keep to")
+    if case.attitude:
+        return Skipped(f"{attitude_flag(case.options)} is not passed to another library")
     started, diagram = time.perf_counter(), to_diagram(case.model)
     try:
         meu = _pgmpy(case, diagram, ours) if peer == "pgmpy" else _pyagrum(case, diagram)

@@ -1,7 +1,7 @@
 """The methods by name: fusion and the baselines."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from comparators.arc_reversal import arc_reversal
@@ -9,7 +9,7 @@ from comparators.enumeration import STRATEGIES_PER_SECOND, enumeration, strategy
 from comparators.evaluation import expected_utility
 from comparators.global_solution import global_solution
 from comparators.rollback import rollback
-from comparators.tree_rollback import checked_choices, roll_back
+from comparators.tree_rollback import RolledBack, checked_choices, roll_back
 from vbsx.algebra import COUNT, Algebra, Arithmetic, Operations
 from vbsx.algebra.arithmetic import without_underflow
 from vbsx.algebra.budget import magnitude
@@ -58,8 +58,8 @@ def solve(case: Case, method: str) -> Solution:
     require_choice("method", method, METHODS)
     started, options = time.perf_counter(), case.options
     if isinstance(case.model, DecisionTree) and method == "rollback":
-        algebra = Algebra((), case.arithmetic, Trace((), (), ()) if options.trace else None)
-        meu, strategy, _ = roll_back(case.model, algebra)
+        algebra = Algebra((), case.neutral.arithmetic, Trace((), (), ()) if options.trace else None)
+        meu, strategy, _ = roll_back(case.model, algebra, attitude=case.attitude)
         return solution_of(case, method, meu, strategy, algebra, started)
     return run(case, method, _job(case, method), started)
 
@@ -77,12 +77,16 @@ def solve_or_roll_back(case: Case, method: str = "fusion") -> Solution:
 def evaluate(case: Case, strategy: Strategy | TreeStrategy, sequence: tuple[str, ...] = ()) -> Value:
     """`sequence` is a hint of a cheap order of elimination."""
     if isinstance(case.model, DecisionTree) and isinstance(strategy, TreeStrategy):
-        return as_value(roll_back(case.model, Algebra((), case.arithmetic), checked_choices(case.model, strategy)).meu)
+        return as_value(rolled_back(case, case.model, checked_choices(case.model, strategy)).meu)
     if not isinstance(strategy, Strategy):
         raise InputError(f"expected a Strategy for this model, not {type(strategy).__name__}")
     hint = [case.problem.numbering[name] for name in sequence if name in case.problem.numbering]
     attempt = partial(expected_utility, case.problem, strategy, budget=case.options.budget, hint=hint)
     return as_value(without_underflow(attempt, case.arithmetic))
+
+
+def rolled_back(case: Case, tree: DecisionTree, imposed: Mapping[int, int] | None = None) -> RolledBack:
+    return roll_back(tree, Algebra((), case.options.arithmetic), imposed, case.attitude)
 
 
 def _job(case: Case, method: str) -> Job:

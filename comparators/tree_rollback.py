@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vbsx.algebra import Algebra
+from vbsx.algebra.lotteries import Attitude
 from vbsx.algebra.trace import MOST_STEPS, SMALL, Entry, Snapshot, Trace
 from vbsx.models import DecisionTree, InputError, Numbers, TreeStrategy
 from vbsx.models.tree import LEAF, DecisionNode, path_text
@@ -20,8 +21,13 @@ class RolledBack(NamedTuple):
     values: list[Any]
 
 
-def roll_back(tree: DecisionTree, algebra: Algebra, imposed: Mapping[int, int] | None = None) -> RolledBack:
-    """With `imposed` choices, their expected value. A branch that leads on and has no payoff costs no addition."""
+def roll_back(
+    tree: DecisionTree, algebra: Algebra, imposed: Mapping[int, int] | None = None, attitude: Attitude | None = None
+) -> RolledBack:
+    """With `imposed` choices, their value. A branch that leads on and has no payoff costs no addition.
+
+    A chance node is worth its mean, or what an `attitude` makes of it.
+    """
     payoffs = _load([tree.payoff, *(branch.payoff for node in tree.nodes for branch in node.branches)], algebra)
     chances = _load([chance for node in tree.probabilities for chance in node], algebra)
     record, minimise = algebra.tally.record, tree.objective == "min"
@@ -45,10 +51,10 @@ def roll_back(tree: DecisionTree, algebra: Algebra, imposed: Mapping[int, int] |
         else:
             weights = _pop(chances, width)
             first, *rest = (weight * value for weight, value in zip(weights, worth, strict=True))
-            values[number] = sum(rest, first)
+            values[number] = attitude.average(tree.probabilities[number], worth) if attitude else sum(rest, first)
             record("multiply", width, 1)
         if algebra.trace:
-            _trace(algebra.trace, tree, number, (worth, weights, values[number], choices.get(number)), added)
+            _trace(algebra.trace, tree, number, (worth, weights, values[number], choices.get(number)), added, attitude)
     if tree.payoff:
         record("add", 1, 1)
         if algebra.trace:
@@ -83,7 +89,9 @@ def _pop(stack: list[Any], count: int) -> list[Any]:
     return top
 
 
-def _trace(trace: Trace, tree: DecisionTree, number: int, found: tuple[Any, Any, Any, int | None], added: int) -> None:
+def _trace(
+    trace: Trace, tree: DecisionTree, number: int, found: tuple[Any, ...], added: int, attitude: Attitude | None
+) -> None:
     worth, weights, value, choice = found
     width, name = len(worth), tree.nodes[number].name or "branch"
     shown = len(tree.nodes) - number < MOST_STEPS
@@ -94,4 +102,5 @@ def _trace(trace: Trace, tree: DecisionTree, number: int, found: tuple[Any, Any,
         columns = ({} if weights is None else {"probability": weights}) | {"branch value": worth}
         inputs = tuple(Snapshot(k, over, np.array(v) if width <= SMALL else None) for k, v in columns.items())
         result = Snapshot("onward value", {}, np.array(value), None if choice is None else np.array(choice))
-        trace.note(Entry(tree.objective if weights is None else "multiply", inputs, over, result))
+        kind = tree.objective if weights is None else attitude.name if attitude else "multiply"
+        trace.note(Entry(kind, inputs, over, result))

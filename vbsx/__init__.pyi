@@ -2,6 +2,7 @@ from .algebra import Operations as Operations
 from .analysis.frontier import Frontier as Frontier
 from .analysis.frontier import FrontierPoint as FrontierPoint
 from .analysis.information import Information as Information
+from .analysis.risk_by_act import Risk as Risk
 from .analysis.sensitivity import Sensitivity as Sensitivity
 from .api.batch import compare_files as compare_files
 from .api.files import from_pgmpy as from_pgmpy
@@ -18,6 +19,7 @@ from .api.information import information as information
 from .api.pictures import draw as draw
 from .api.pictures import plot as plot
 from .api.pictures import report as report
+from .api.risk import risk as risk
 from .api.sensitivity import sensitivity as sensitivity
 from .api.solving import check as check
 from .api.solving import compare as compare

@@ -115,10 +115,9 @@ def test_the_diabetes_report_in_a_browser(opened):
     bars = [sum(part.bounding_box()["width"] for part in bar.locator("i").all()) for bar in page.locator(".bar").all()]
     assert [71 * bar / bars[2] for bar in bars] == pytest.approx([43, 67, 71], abs=0.1)
     assert page.locator(".chosen th").all_inner_texts() == ["t", "~t", "t", "~t"]
-    assert page.inner_text("#risk tbody").split() == ["0", "0.01", "5", "0.009", "10", "0.981"]
-    stems = [stem.bounding_box()["height"] for stem in page.locator(".stem").all()]
-    plot = page.locator(".plot").first.bounding_box()["height"]
-    assert [stem / plot for stem in stems] == pytest.approx([0.01, 0.009, 0.981], abs=0.001)
+    assert page.inner_text("#risk .narrow tbody").split() == ["0", "0.01", "5", "0.009", "10", "0.981"]
+    assert page.locator("#risk-by-act tbody th").all_inner_texts() == ["optimal strategy", "Treat: t", "Treat: ~t"]
+    assert page.locator("#risk svg").count() == 2
     assert (page.locator("#model svg").count(), page.locator("#fusion svg").count()) == (3, 5)
 
 

@@ -16,5 +16,5 @@ def frontier(model: Model, **options: Unpack[Keywords]) -> Frontier:
     >>> [round(each.cost) for each in vbsx.frontier(vbsx.read("fixtures/clinic.vbs.json")).points]
     [0, 700, 2000]
     """
-    with prepared(model, options) as (case, warnings):
+    with prepared(model, options, neutral="a frontier") as (case, warnings):
         return replace(analysis.frontier(case), warnings=tuple(warnings))

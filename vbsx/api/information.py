@@ -22,5 +22,5 @@ def information(model: Model, executor: Executor | None = None, **options: Unpac
     """
     if isinstance(model, DecisionTree) and options.get("evidence"):
         raise InputError("evidence is on variables, and information in a tree is on events; --evidence does not apply")
-    with prepared(model, options) as (case, warnings):
+    with prepared(model, options, neutral="the value of information") as (case, warnings):
         return replace(analysis.information(case, executor), warnings=tuple(warnings))

@@ -29,6 +29,6 @@ def sensitivity(
     >>> found.thresholds
     {'Cost[Test=yes]': [Fraction(-25, 2)]}
     """
-    with prepared(model, options) as (case, warnings):
+    with prepared(model, options, neutral="a threshold") as (case, warnings):
         found = analysis.sensitivity(case, vary, both=two_way, points=points, executor=executor)
         return replace(found, warnings=tuple(warnings))

@@ -15,6 +15,7 @@ from vbsx.api.calls import call
 from vbsx.fusion.plan import Plan
 from vbsx.models import Model, Strategy, TreeStrategy
 from vbsx.solving import check as checking
+from vbsx.solving.attitudes import require_neutral
 from vbsx.solving.case import Case, prepare
 from vbsx.solving.check import Check
 from vbsx.solving.methods import fusion_plan
@@ -104,11 +105,18 @@ def paper(**options: Unpack[Keywords]) -> the_paper.Paper:
     >>> vbsx.paper().problems["diabetes"].figures["rollback"].measured.total
     71
     """
-    return the_paper.paper(options_of({"exact": True, "textbook": True, **options}))
+    chosen = options_of({"exact": True, "textbook": True, **options})
+    require_neutral(chosen, "the paper's figures are expected values")
+    return the_paper.paper(chosen)
 
 
 @contextmanager
-def prepared(model: Model, options: Mapping[str, Any], *, for_utility: bool = True) -> Iterator[tuple[Case, list[str]]]:
+def prepared(
+    model: Model, options: Mapping[str, Any], *, for_utility: bool = True, neutral: str = ""
+) -> Iterator[tuple[Case, list[str]]]:
+    """`neutral` names an analysis that takes no attitude to risk."""
     chosen = options_of(options)
+    if neutral:
+        require_neutral(chosen, f"{neutral} is found from expected values")
     with call(chosen.strict) as warnings, deadline(chosen.max_seconds):
         yield prepare(model, chosen, for_utility=for_utility), warnings

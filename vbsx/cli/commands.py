@@ -16,7 +16,9 @@ from vbsx.cli.flags import PLANNING, READING, RUNNING, flags
 from vbsx.cli.frontier import frontier
 from vbsx.cli.information import information
 from vbsx.cli.opening import opened
+from vbsx.cli.risk import risk
 from vbsx.cli.sensitivity import sensitivity
+from vbsx.solving.attitudes import require_neutral
 from vbsx.solving.case import restated
 from vbsx.solving.methods import fusion_plan
 from vbsx.solving.options import Options
@@ -37,6 +39,7 @@ commands.add_command(compare_command.compare)
 commands.add_command(frontier)
 commands.add_command(information)
 commands.add_command(sensitivity)
+commands.add_command(risk)
 commands.add_command(pictures.draw)
 commands.add_command(pictures.report)
 
@@ -105,7 +108,9 @@ def marginals(file: str, as_json: bool, **options: Any) -> None:
 def convert(source: str, target: str, to: str | None, as_json: bool, **options: Any) -> None:
     """Write a model in another format."""
     with opened(source, options) as (model, warnings):
-        vbsx.write(restated(model, Options(**options)), target, to=to, strict=options["strict"])
+        chosen = Options(**options)
+        require_neutral(chosen, "a file is written with no attitude to risk")
+        vbsx.write(restated(model, chosen), target, to=to, strict=options["strict"])
     if as_json:
         show(records.dumps({"file": target, "warnings": warnings}))
 

@@ -1,12 +1,13 @@
 """The options that commands share. Each becomes the library's keyword argument of the same name."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, get_args
 
 import click
 
 from comparators.methods import METHODS
 from vbsx.algebra import Budget
+from vbsx.solving.options import Rule
 
 
 def _svg(context: click.Context, parameter: click.Parameter, name: str | None) -> str | None:
@@ -62,6 +63,15 @@ _FLAGS = {
     ),
     "criterion": click.option("--criterion", metavar="NAME", help="Optimise this criterion alone."),
     "wtp": click.option("--wtp", metavar="N", help="Maximise N x effect - cost."),
+    "rule": click.option(
+        "--rule",
+        type=click.Choice(get_args(Rule)),
+        default="expected",
+        help="What the decisions do, then what chance does.",
+    ),
+    "tolerance": click.option(
+        "--risk-tolerance", metavar="R", help="Optimise the certainty equivalent at tolerance R."
+    ),
     "tree": click.option("--tree", type=click.IntRange(1), metavar="N", help="Which of a file's trees, from 1."),
     "horizon": click.option(
         "--horizon", type=click.IntRange(0), metavar="N", help="The last time slice or cycle, from 0."
@@ -77,7 +87,7 @@ _FLAGS = {
     "policies": click.option("--no-policies", is_flag=True, help="Leave the strategy out."),
     "trace": click.option("--trace", is_flag=True, help="Show every step, with its tables where they are small."),
 }
-READING = ("order", "recall", "objective", "set", "criterion", "wtp", "tree", "horizon", "strict")
+READING = ("order", "recall", "objective", "set", "criterion", "wtp", "rule", "tolerance", "tree", "horizon", "strict")
 PLANNING = ("textbook", "sequence", "marginals", "evidence")
 RUNNING = ("exact", "memory", "seconds")
 

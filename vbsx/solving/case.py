@@ -11,6 +11,7 @@ from converters.transforms.trees import Encoding, encode
 from converters.transforms.trees.sharing import MAX_UNFOLDED, require_unfoldable
 from vbsx.algebra import EXACT, FLOAT, WIDE, Arithmetic
 from vbsx.algebra.arithmetic import inexact_for
+from vbsx.algebra.lotteries import Attitude
 from vbsx.fusion.soundness import total_range, well_defined
 from vbsx.models import (
     Criterion,
@@ -30,6 +31,7 @@ from vbsx.models.errors import listing
 from vbsx.models.evidence import findings_among, findings_in, require_allowed, with_evidence
 from vbsx.models.problem import Problem, problem_of
 from vbsx.models.runs import together
+from vbsx.solving.attitudes import attitude_of, neutral, with_attitude, with_factors
 from vbsx.solving.limited import solubility
 from vbsx.solving.objective import with_objective
 from vbsx.solving.options import Options
@@ -59,6 +61,20 @@ class Case:
         return self.network or self.model
 
     @cached_property
+    def attitude(self) -> Attitude | None:
+        """None where a strategy is worth its expected value."""
+        return attitude_of(self.model, self.options)
+
+    @property
+    def neutral(self) -> "Case":
+        """The same with no attitude to risk: its utilities add up, and its numbers are plain."""
+        return self._neutral if self.attitude else self
+
+    @cached_property
+    def _neutral(self) -> "Case":
+        return replace(self, options=neutral(self.options))
+
+    @cached_property
     def evidence(self) -> Mapping[str, str]:
         if self.network:
             return _evidence_on(self.network, self.options)
@@ -69,13 +85,17 @@ class Case:
         """Of a tree's values alone: formulas that differ would keep apart what is equal now."""
         if not isinstance(self.model, DecisionTree):
             return None
+        if self.attitude:
+            return self.neutral.encoding
         most = int(min(self.options.budget.seconds * _UNFOLDED_PER_SECOND, MAX_UNFOLDED))
         require_unfoldable(self.model, most, "the most that the budget (--max-seconds) allows for a diagram")
         return encode(without(self.model, Parameter, Criterion))
 
     @cached_property
     def problem(self) -> Problem:
-        """The problem as it is stated, evidence included."""
+        """The problem as it is stated, evidence included. Under an attitude to risk its utilities are factors."""
+        if self.attitude:
+            return with_factors(self.neutral.problem)
         model = self.encoding.diagram if self.encoding else self.model
         assert not isinstance(model, DecisionTree)
         problem = well_defined(replace(problem_of(model), exact=self.options.exact), budget=self.options.budget)
@@ -105,17 +125,19 @@ class Case:
         """The size of the utilities, against which rounding is measured."""
         if isinstance(self.model, DecisionTree):
             return float(max(abs(branch.payoff) for node in self.model.nodes for branch in node.branches))
-        return self.problem.utility_scale
+        return self.neutral.problem.utility_scale
 
     @cached_property
     def arithmetic(self) -> Arithmetic:
+        if self.attitude:
+            return self.attitude.arithmetic
         if self.options.arithmetic is not FLOAT or isinstance(self.model, DecisionTree):
             return self.options.arithmetic
         return inexact_for(self.problem)
 
 
 def prepare(model: Model, options: Options, *, for_utility: bool = True) -> Case:
-    model = restated(checked(model), options)
+    model = with_attitude(restated(checked(model), options), options)
     if for_utility and not isinstance(model, DecisionTree) and not model.utilities:
         warn("the model has no utilities, so every strategy is worth 0")
     if isinstance(model, DecisionAnalysisNetwork):

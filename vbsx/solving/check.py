@@ -9,6 +9,7 @@ from vbsx.models.display import Displayable
 from vbsx.models.errors import listing
 from vbsx.models.problem import Problem
 from vbsx.models.relevance import needed_memory
+from vbsx.solving.attitudes import objective_with_attitude
 from vbsx.solving.case import Case
 from vbsx.solving.limited import solubility
 from vbsx.solving.objective import objective_notes
@@ -27,6 +28,7 @@ class Check(Displayable):
     """
 
     model: Model
+    objective: str = ""
     stages: Sequence[Sequence[str]] = ()
     conditionals: bool = True
     implied: Mapping[str, Sequence[str]] = field(default_factory=dict)
@@ -39,15 +41,16 @@ class Check(Displayable):
 
 
 def check(case: Case) -> Check:
-    model = case.model
+    model, objective = case.model, objective_with_attitude(case.stated, case.options)
     if isinstance(model, DecisionTree):
-        return Check(model=case.stated, tree=model if case.network else None, notes=notes_on(case))
+        return Check(model=case.stated, objective=objective, tree=model if case.network else None, notes=notes_on(case))
     problem, soluble = case.problem, None
     if problem.limited:
         soluble = case.solvable is not None or solubility.updating_order(solubility.reduced(problem)) is not None
     implied, count = _implied(model) if isinstance(model, InfluenceDiagram) else ({}, 0)
     return Check(
         model=model,
+        objective=objective,
         stages=model.stages(),
         conditionals=problem.causal,
         implied=implied,

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from vbsx.algebra import COUNT, Algebra, Arithmetic, Operations
 from vbsx.algebra.arithmetic import without_underflow
 from vbsx.algebra.deadline import deadline
+from vbsx.algebra.lotteries import worth_of
 from vbsx.algebra.outcome import Outcome
 from vbsx.algebra.trace import Trace
 from vbsx.fusion import planner
@@ -147,7 +148,7 @@ def solution_of(
 
 
 def as_value(number: Any) -> Value:
-    if isinstance(number, Fraction):
+    if isinstance(number := worth_of(number), Fraction):
         return number
     if not math.isfinite(number):
         raise InputError("the expected utility is too large for floating point; rescale the utilities or use --exact")

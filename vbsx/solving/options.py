@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, TypedDict, get_args
 
 from vbsx.algebra import EXACT, FLOAT, Arithmetic, Budget
 from vbsx.algebra.budget import parse_size
@@ -10,6 +10,8 @@ from vbsx.models import InputError
 from vbsx.models.errors import nearest
 from vbsx.models.nodes import Objective, Recall, assign, require_choice
 from vbsx.models.scalars import Number, fraction
+
+Rule = Literal["expected", "maxi-min", "maxi-max", "mini-min", "mini-max"]
 
 
 class Keywords(TypedDict, total=False):
@@ -26,6 +28,8 @@ class Keywords(TypedDict, total=False):
     parameters: Mapping[str, Number] | None
     criterion: str | None
     wtp: Number | None
+    rule: Rule
+    risk_tolerance: Number | None
     strict: bool
     max_memory: int | str | None
     max_seconds: float | None
@@ -50,6 +54,9 @@ class Options:
     criterion: str | None = None
     wtp: Number | None = None
     """The willingness to pay for a unit of effect."""
+    rule: Rule = "expected"
+    """The first word is what the decisions do, and the second what chance does."""
+    risk_tolerance: Number | None = None
     strict: bool = False
     max_memory: int | str | None = None
     max_seconds: float | None = None
@@ -68,11 +75,27 @@ class Options:
             raise InputError("--wtp maximises a net benefit, so it goes with neither --criterion nor --objective min")
         if self.wtp is not None and fraction(self.wtp) < 0:
             raise InputError(f"the willingness to pay must not be negative, as {self.wtp} is")
+        self._check_attitude()
         if self.max_memory is not None:
             assign(self, max_memory=parse_size(self.max_memory))
         for name in ("sequence", "decision_order"):
             if isinstance(names := getattr(self, name), str):
                 assign(self, **{name: tuple(part.strip() for part in names.split(","))})
+
+    def _check_attitude(self) -> None:
+        require_choice("rule", self.rule, get_args(Rule))
+        direction = self.objective if self.wtp is None else "max"
+        if self.rule != "expected" and direction and not self.rule.startswith(direction):
+            other = f"--objective {direction}" if self.objective else "--wtp"
+            raise InputError(f"--rule {self.rule} {self.rule[:3]}imises, and {other} does the opposite")
+        if self.risk_tolerance is None:
+            return
+        if not 1e-300 < fraction(self.risk_tolerance) < 1e300:
+            raise InputError(f"the risk tolerance must be a positive amount of payoff, not {self.risk_tolerance}")
+        if self.rule != "expected":
+            raise InputError(f"--rule {self.rule} ignores probabilities, so --risk-tolerance does not go with it")
+        if self.exact:
+            raise InputError("a certainty equivalent is no fraction, so --risk-tolerance does not go with --exact")
 
     @property
     def arithmetic(self) -> Arithmetic:

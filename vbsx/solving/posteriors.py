@@ -13,7 +13,7 @@ from vbsx.solving.results import Value
 def posteriors(case: Case) -> dict[str, dict[str, Value]]:
     if case.encoding:
         case = Case(case.encoding.diagram, case.options)
-    problem, policies = case.problem, {}
+    problem, policies = case.neutral.problem, {}
     if any(problem.sizes[decision] > 1 for decision in problem.decisions):
         if not problem.utilities:
             warn("the model has no utilities, so each decision takes its first act")
@@ -23,7 +23,7 @@ def posteriors(case: Case) -> dict[str, dict[str, Value]]:
         assert isinstance(solution.strategy, Strategy)
         policies = policy_tables(problem, solution.strategy)
 
-    tables = marginals(problem, policies, case.arithmetic, case.options.budget)
+    tables = marginals(problem, policies, case.neutral.arithmetic, case.options.budget)
     number = Fraction if case.options.exact else float
     found: dict[str, dict[str, Value]] = {}
     assert not isinstance(case.model, DecisionTree)

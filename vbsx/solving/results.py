@@ -10,10 +10,11 @@ from vbsx.algebra.trace import Step
 from vbsx.models import Strategy, TreeStrategy
 from vbsx.models.display import Displayable
 from vbsx.models.strategy_graph import StrategyGraph
+from vbsx.solving.attitudes import objective_with_attitude
 from vbsx.solving.case import Case
 from vbsx.solving.graph import strategy_graph
-from vbsx.solving.objective import objective_notes, objective_text
-from vbsx.solving.totals import totals
+from vbsx.solving.objective import objective_notes
+from vbsx.solving.totals import mean, totals
 
 Value = float | Fraction
 
@@ -50,7 +51,7 @@ class Solution(Answer, Displayable):
     @property
     def objective(self) -> str:
         """What was optimised, such as "max 4000 x QALY - Cost"."""
-        return objective_text(self.case.model)
+        return objective_with_attitude(self.case.model, self.case.options)
 
     @property
     def notes(self) -> list[str]:
@@ -59,7 +60,17 @@ class Solution(Answer, Displayable):
     @cached_property
     def criteria(self) -> Mapping[str, Value]:
         """Each criterion's expected total under the strategy; none where the utility is no weighted sum of them."""
-        return totals(self.case, self.strategy)
+        return totals(self.case.neutral, self.strategy)
+
+    @property
+    def certainty_equivalent(self) -> Value | None:
+        """With a risk tolerance, the sure total that is as good as the strategy: `meu`."""
+        return None if self.case.options.risk_tolerance is None else self.meu
+
+    @cached_property
+    def mean(self) -> Value:
+        """The strategy's expected total, which `meu` is not under a rule or a risk tolerance."""
+        return mean(self.case.neutral, self.strategy) if self.case.attitude else self.meu
 
     @cached_property
     def strategy_graph(self) -> StrategyGraph:

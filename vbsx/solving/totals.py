@@ -1,4 +1,4 @@
-"""Each criterion's expected total under a strategy."""
+"""The expected total under a strategy, whole and for each criterion."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -28,6 +28,15 @@ def totals(case: Case, strategy: Strategy | TreeStrategy) -> dict[str, float | F
         name: sum(chance * number(value_of(amount(payoff))) for payoff, chance in chances.items())
         for name, amount in amounts.items()
     }
+
+
+def mean(case: Case, strategy: Strategy | TreeStrategy) -> float | Fraction:
+    number = Fraction if case.options.exact else float
+    if isinstance(strategy, Strategy):
+        policies = policy_tables(case.problem, strategy)
+        return number(expected_utility(case.problem, policies, case.arithmetic, case.options.budget))
+    chances = _chances_of_payoffs(strategy.tree, strategy, number)
+    return number(sum(chance * number(value_of(payoff)) for payoff, chance in chances.items()))
 
 
 def _total(case: Case, strategy: Strategy, criterion: str) -> Any:

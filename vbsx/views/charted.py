@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 
 from vbsx.analysis.frontier import Frontier
 from vbsx.analysis.information import Information
+from vbsx.analysis.risk_by_act import Risk
 from vbsx.analysis.sensitivity import Sensitivity
 from vbsx.models import InputError
 from vbsx.views.charts import Chart
 from vbsx.views.frontier import frontier_chart, frontier_text
 from vbsx.views.information import information_chart, information_text
+from vbsx.views.risk import risk_chart, risk_text
 from vbsx.views.sensitivity import sensitivity_chart, sensitivity_text
 
 
@@ -25,6 +27,7 @@ class Views(NamedTuple):
 CHARTED: dict[type, Views] = {
     Frontier: Views(frontier_text, frontier_chart),
     Information: Views(information_text, information_chart),
+    Risk: Views(risk_text, risk_chart),
     Sensitivity: Views(sensitivity_text, sensitivity_chart),
 }
 

@@ -34,6 +34,10 @@ def solution_record(solution: Solution, policies: bool = True) -> Record:
         "criteria": {name: as_float(total) for name, total in solution.criteria.items()},
         "notes": solution.notes,
     }
+    if solution.certainty_equivalent is not None:
+        record["certainty_equivalent"] = solution.certainty_equivalent
+    if solution.case.attitude:
+        record |= number_record("mean", solution.mean)
     del record["seconds"]  # so that the same input gives the same output
     if not policies:
         return record

@@ -28,10 +28,11 @@ def objective_lines(solution: Solution) -> list[str]:
 def total_texts(solution: Solution) -> dict[str, str]:
     """With their units. A lone criterion's total is left out where the MEU is that already."""
     criteria = solution.case.model.criteria
+    whole = {"total": number(solution.mean)} if solution.case.attitude else {}
     if [each.weight for each in criteria] == [1] and not criteria[0].unit:
-        return {}
+        return whole
     totals = solution.criteria
-    return {each.name: f"{number(totals[each.name])} {each.unit}".rstrip() for each in criteria if totals}
+    return whole | {each.name: f"{number(totals[each.name])} {each.unit}".rstrip() for each in criteria if totals}
 
 
 def symbol_lines(model: Model) -> list[str]:

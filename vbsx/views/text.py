@@ -7,7 +7,6 @@ from vbsx.algebra import Operations
 from vbsx.models import DecisionAnalysisNetwork, DecisionTree, InfluenceDiagram, Model
 from vbsx.models.slices import horizon_of
 from vbsx.solving.check import Check
-from vbsx.solving.objective import objective_text
 from vbsx.solving.results import Answer, Comparison, Skipped, Solution
 from vbsx.views.cohort import Marginals, cohort_lines, cohorts_of, outside_time
 from vbsx.views.folding import folded_names, origins_in
@@ -52,7 +51,8 @@ def comparison_text(comparison: Comparison, policies: bool = True) -> str:
         else [name, exact_number(result.meu), *counts(result.operations)]
         for name, result in comparison.results.items()
     ]
-    value = "local optimum" if solution and solution.local_optimum else "MEU"
+    value = solution.case.attitude.name if solution and solution.case.attitude else "MEU"
+    value = "local optimum" if solution and solution.local_optimum else value
     parts += [*table(("method", value, *COUNT_HEADINGS), rows), "", *_skips(comparison.results), *verdict(comparison)]
     if solution:
         parts += objective_lines(solution) + caveat(solution) + (_strategy(solution) if policies else [])
@@ -115,7 +115,7 @@ def paper_text(paper: Paper) -> str:
 def check_text(check: Check) -> str:
     parts = [describe(check.model), "", "Repairs and assumptions:" + ("" if check.warnings else " none")]
     parts += [f"  {warning}" for warning in check.warnings]
-    parts.append(f"Objective: {objective_text(check.model)}")
+    parts.append(f"Objective: {check.objective}")
     ending = [*symbol_lines(check.model), *(line for note in check.notes for line in ("", *paragraph(f"Note: {note}")))]
     if isinstance(check.model, DecisionTree):
         return lines(
@@ -151,6 +151,8 @@ def describe(model: Model) -> str:
 
 
 def value_name(solution: Solution) -> str:
+    if attitude := solution.case.attitude:
+        return attitude.name.capitalize() + (" (local optimum)" if solution.local_optimum else "")
     if solution.local_optimum:
         return "Expected utility (local optimum)"
     return "Minimum expected value" if solution.minimised else "MEU"

@@ -24,9 +24,9 @@ def trace_lines(steps: Sequence[Step]) -> Iterator[str]:
 
 
 def formula(entry: Entry) -> str:
-    body = _SIGNS.get(entry.kind, "").join(map(_call, entry.inputs))
+    body = _SIGNS.get(entry.kind, ", ").join(map(_call, entry.inputs))
     if entry.over:
-        body = f"{entry.kind if entry.kind in ('max', 'min') else 'sum'} over {', '.join(entry.over)} of {body}"
+        body = f"{'sum' if entry.kind == 'multiply' else entry.kind} over {', '.join(entry.over)} of {body}"
     return f"{_call(entry.result)} = {body}"
 
 

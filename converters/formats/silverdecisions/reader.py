@@ -93,7 +93,7 @@ def _criteria(
     if objective is None:
         raise InputError(f"the rule {rule[:40]!r} is none of {listing([*EXPECTED, *EXTREME, *PAIRED], most=10)}")
     if rule in EXTREME:
-        warn(f"the file's rule {rule!r} ignores probabilities; the expected value is {objective}imised instead")
+        warn(f"the file's rule is followed only with --rule {rule}; without it the expected value is {objective}imised")
     shown = int(document.get("viewMode") == "criterion2")
     chosen = Criterion(names[shown], direction=objective)
     if shown or _has_second_payoff(root):

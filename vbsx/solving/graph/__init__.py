@@ -49,9 +49,9 @@ def _of_policies(case: Case, strategy: Strategy, ties: bool, operations: int) ->
     policies = policy_tables(problem, strategy)
     work = _WORK + _WORK_PER_VARIABLE * len(problem.names)
     slowness = FLOAT.operations_per_second / case.arithmetic.operations_per_second
-    generous = work + 4 * operations * slowness
+    generous, plain = work + 4 * operations * slowness, case.neutral.arithmetic
     try:
-        network = network_of(chances_only(problem), Algebra(problem.sizes, case.arithmetic), Allowance(generous))
+        network = network_of(chances_only(problem), Algebra(problem.sizes, plain), Allowance(generous))
     except TooLarge:
         return StrategyGraph((), complete=False)
     try:

@@ -13,6 +13,7 @@ import numpy as np
 
 from converters.transforms.factorise import BayesNet
 from vbsx.algebra import Algebra, Table
+from vbsx.algebra.lotteries import worth_of
 from vbsx.algebra.pool import Pool, product
 from vbsx.models.numbers import Array
 from vbsx.models.problem import Problem
@@ -22,6 +23,7 @@ from vbsx.solving.graph.allowance import Allowance, network_of
 
 _ROUNDING = 1e-12
 _FINDING = -1
+_WORTHS = np.frompyfunc(worth_of, 1, 1)
 
 
 def best_acts(case: Case, policies: Mapping[int, Table], allowance: Allowance) -> dict[int, Table]:
@@ -34,7 +36,7 @@ def best_acts(case: Case, policies: Mapping[int, Table], allowance: Allowance) -
     # A maximum passes over positive factors only.
     apart = not problem.product or all(problem.least(each) > 0 for each in problem.utilities)
     network = network_of(replace(problem, product=not apart), algebra, allowance)
-    deletion = _Deletion(problem, algebra, allowance, 0 if case.options.exact else _typical(problem))
+    deletion = _Deletion(problem, algebra, allowance, 0 if case.options.exact else _typical(case.neutral.problem))
     if solvable is not None and list(solvable.decisions) == list(problem.decisions):
         return dict(deletion.run(network, _needs(solvable)))
     found: dict[int, Table] = {}
@@ -140,6 +142,8 @@ class _Deletion:
         best = self.pool.put(algebra.optimise(worth, decision, self.problem.minimise)[0])
         worth = algebra.spread(worth, (*best.variables, decision))
         values, bests = worth.values, best.values[..., None]
+        if values.dtype == object:
+            values, bests = _WORTHS(values), _WORTHS(bests)
         if self.typical:
             values, bests = values.astype(float), bests.astype(float)
         return Table(worth.variables, np.asarray(as_good(values, bests, self.typical), bool), worth.cells)

@@ -46,7 +46,9 @@ def best_branches(tree: DecisionTree, case: Case) -> dict[int, list[int]]:
     found = {}
     for node in reversed(range(len(tree.nodes))):
         worths = [paid + values.get(to, 0) for paid, to in zip(payoffs[node], tree.children[node], strict=True)]
-        if chances := tree.probabilities[node]:
+        if (chances := tree.probabilities[node]) and case.attitude:
+            values[node] = case.attitude.average(chances, worths)
+        elif chances:
             values[node] = sum(number(chance) * worth for chance, worth in zip(chances, worths, strict=True))
         else:
             values[node] = (min if tree.objective == "min" else max)(worths)

@@ -11,6 +11,7 @@ from converters.transforms.convert import to_tree
 from converters.transforms.trees.sharing import carried, unfolded
 from vbsx.algebra import FLOAT, Algebra, Arithmetic
 from vbsx.algebra.budget import magnitude
+from vbsx.algebra.lotteries import Attitude
 from vbsx.models import BudgetError, Criterion, DecisionTree, InputError, Parameter, TreeStrategy
 from vbsx.models.binding import without
 from vbsx.models.nodes import Variable
@@ -29,7 +30,7 @@ _END = {"shape": "plaintext", "style": "", "height": 0.2, "width": 0.2, "margin"
 
 
 def tree_graph(case: Case, leaves: int = LEAVES) -> Graph:
-    return rolled_back(tree_of(case), leaves=leaves, arithmetic=case.options.arithmetic)
+    return rolled_back(tree_of(case), leaves=leaves, arithmetic=case.options.arithmetic, attitude=case.attitude)
 
 
 def tree_of(case: Case, most_paths: int = MOST_PATHS) -> DecisionTree:
@@ -52,6 +53,7 @@ def rolled_back(
     leaves: int = LEAVES,
     levels: int | None = None,
     arithmetic: Arithmetic = FLOAT,
+    attitude: Attitude | None = None,
 ) -> Graph:
     """`imposed` is an optimal strategy's way with ties. At most `leaves` leaves and folds are drawn, `levels` deep."""
     if not isinstance(leaves, int) or leaves < 2:
@@ -60,7 +62,7 @@ def rolled_back(
     if tree.shared:  # a node's figure includes the payoffs on the way to it
         whole = unfolded(tree, MOST_PATHS)
         tree, imposed = whole, imposed and carried(TreeStrategy(tree, imposed), whole).choices
-    _, strategy, values = roll_back(tree, Algebra((), arithmetic), imposed)
+    _, strategy, values = roll_back(tree, Algebra((), arithmetic), imposed, attitude)
     painter = _Painter(strategy, values, leaves, levels or max(leaves // 4, 12))
     stack = [(0, tree.payoff)]
     while stack:
@@ -68,8 +70,8 @@ def rolled_back(
     best = "least" if tree.objective == "min" else "greatest"
     notes = painter.graph.notes
     notes.append(
-        "A node shows the expected total payoff of the paths through it. Orange marks the optimal strategy, "
-        f"which takes the {best} at each decision."
+        f"A node shows the {attitude.name if attitude else 'expected total payoff'} of the paths through it. "
+        f"Orange marks the optimal strategy, which takes the {best} at each decision."
     )
     if painter.folded:
         notes.append(f"Dashed boxes fold away {painter.folded:,} of the {tree.leaf_count:,} leaves.")

@@ -30,7 +30,8 @@ def efficiency(case: Case) -> Efficiency | None:
         return None
     try:
         with deadline(_SECONDS):
-            found = frontier(Case(case.model, replace(case.options, criterion=None, wtp=None, objective=None)))
+            options = replace(case.neutral.options, criterion=None, wtp=None, objective=None)
+            found = frontier(Case(case.model, options))
             shown = found.points[:_MOST_ROWS]
             rows = tuple(
                 zip([outline(each.strategy, _MOST_LINES) for each in shown], views.figures(shown), strict=True)

@@ -82,7 +82,9 @@ def _tree(case: Case, solution: Solution | None) -> Figure:
         model = tree.tree_of(case, _SMALL_TREE)
         choices = solution.strategy.choices if solution and isinstance(solution.strategy, TreeStrategy) else None
         levels = _LEVELS if model.leaf_count > _LEAVES else 2 * _LEVELS
-        return tree.rolled_back(model, choices, leaves=_LEAVES, levels=levels, arithmetic=case.options.arithmetic)
+        return tree.rolled_back(
+            model, choices, leaves=_LEAVES, levels=levels, arithmetic=case.options.arithmetic, attitude=case.attitude
+        )
 
     return _figure("Decision tree, rolled back", graph, case)
 

@@ -6,14 +6,16 @@ from itertools import islice
 from typing import NamedTuple, TypeVar
 
 from comparators.compare import counts
-from vbsx.analysis import Choice, first_acts, risk_profile
+from vbsx.analysis import Choice, first_acts
+from vbsx.analysis.risk_by_act import risk
 from vbsx.fusion.plan import Plan, cost
-from vbsx.models import BudgetError, Decision, DecisionTree, TreeStrategy
+from vbsx.models import Decision, DecisionTree, TreeStrategy, VbsxError
 from vbsx.models.nodes import Variable
 from vbsx.models.slices import horizon_of
+from vbsx.solving.attitudes import objective_with_attitude
 from vbsx.solving.case import Case
-from vbsx.solving.methods import Inapplicable, fusion_plan
-from vbsx.solving.objective import objective_notes, objective_text
+from vbsx.solving.methods import fusion_plan
+from vbsx.solving.objective import objective_notes
 from vbsx.solving.results import Comparison, Skipped, Solution
 from vbsx.views import text
 from vbsx.views.drawing.diagram import evidence_in
@@ -23,13 +25,14 @@ from vbsx.views.report import pictures
 from vbsx.views.report.cohort import cohort_charts
 from vbsx.views.report.counts import counts_of, value_text
 from vbsx.views.report.efficiency import efficiency
-from vbsx.views.report.risk_chart import risk_chart
 from vbsx.views.report.templates import filled
+from vbsx.views.risk import distribution_chart, risk_chart, risk_table, tail_text
 from vbsx.views.slice_rules import solution_lines
 from vbsx.views.symbols import parameter_table, total_texts
 from vbsx.views.terminal import counts as count_texts
 
 _MOST_STEPS, _MOST_VARIABLES, _MOST_ACTS = 200, 200, 30
+_RISK_SECONDS = 10
 _T = TypeVar("_T")
 
 
@@ -56,7 +59,7 @@ def page(case: Case, comparison: Comparison, title: str = "") -> str:
     if isinstance(case.model, DecisionTree) and isinstance(rolled := comparison.results["rollback"], Solution):
         solution = rolled  # which has chosen at every node, also off the strategy's path
     acts, no_acts = _attempt(lambda: first_acts(solution)) if solution else (None, "")
-    risk, no_risk = _attempt(lambda: risk_profile(solution)) if solution else (None, "")
+    spread, no_risk = _attempt(lambda: risk(solution, seconds=_RISK_SECONDS)) if solution else (None, "")
     plan, no_plan = _attempt(lambda: fusion_plan(case))
     # Planning a model that is over the budget is slow, so fusion is not counted again.
     skipped = [name for name, each in comparison.results.items() if isinstance(each, Skipped) and name != "fusion"]
@@ -76,7 +79,8 @@ def page(case: Case, comparison: Comparison, title: str = "") -> str:
         verdict=text.verdict(comparison),
         solution=solution,
         headline=solution and (text.value_name(solution), value_text(solution)),
-        objective=objective_text(model),
+        objective=objective_with_attitude(model, case.options),
+        worth=case.attitude and case.attitude.name,
         totals=total_texts(solution) if solution else {},
         doubts=objective_notes(model, case.options),
         parameters=parameter_table(model),
@@ -89,9 +93,9 @@ def page(case: Case, comparison: Comparison, title: str = "") -> str:
         acts=acts,
         no_acts=no_acts,
         choices=_bars([*acts.choices, *filter(None, [acts.regardless])], model.objective == "min") if acts else [],
-        risk=risk,
+        risk=spread,
         no_risk=no_risk,
-        chart=risk and risk_chart(risk),
+        risk_views=spread and (distribution_chart(spread), risk_chart(spread), risk_table(spread), tail_text(spread)),
         plan=plan,
         no_plan=no_plan,
         encoded=isinstance(case.model, DecisionTree),
@@ -105,7 +109,7 @@ def _attempt(work: Callable[[], _T]) -> tuple[_T | None, str]:
     """A result, or why there is none."""
     try:
         return work(), ""
-    except (BudgetError, Inapplicable) as error:
+    except VbsxError as error:
         return None, str(error)
 
 
