@@ -148,6 +148,18 @@ def test_a_parameter_in_many_places(kind, seed):
         assert not any(holds(strategy, p) for p in (low - step, high + step) if ends[0] < p < ends[-1])
 
 
+@pytest.mark.parametrize("evidence", [{}, {"Test": "yes", "Seismic": "open"}])
+def test_values_between_those_that_are_solved(evidence, fixtures):
+    oil = vbsx.read(fixtures / "oil.net")
+    at_value = next(at for name, _, at in cells_of(oil) if name == "Oil[dry]")
+    fixed = {name: oil.variables[name].states.index(state) for name, state in evidence.items()}
+    sweep = vbsx.sensitivity(oil, ["Oil[dry]=0:1"], points=60, evidence=evidence).sweeps["Oil[dry]"]
+    models = [at_value(Fraction(value)) for value in sweep.values]
+    assert sweep.meus == pytest.approx([brute_force_meu(each, fixed) for each in models], abs=1e-11)
+    held = {**fixed, "Drill" if evidence else "Test": 0}
+    assert sweep.acts["yes"] == pytest.approx([brute_force_meu(each, held) for each in models], abs=1e-11)
+
+
 def bet(worth, p):
     return DecisionTree(DecisionNode("Bet", [Branch("yes", payoff=worth), Branch("no")]), parameters=[p])
 

@@ -13,14 +13,14 @@ import click
 import numpy as np
 
 import vbsx
-from tests.benchmarks import over_time
+from tests.benchmarks import over_time, sweeps
 from tests.benchmarks.models import markov_chain
 from tests.benchmarks.plot import plot_counts
 from tests.benchmarks.worker import measure
 from tests.random_trees import chain_tree, ragged_tree, tree_value
 from vbsx.algebra.budget import size_text
 
-PARTS = ("peer", "growth", "time", "start")
+PARTS = ("peer", "growth", "time", "sweep", "start")
 
 
 @click.command()
@@ -37,6 +37,10 @@ def main(corpus, only, plot):
     if "time" in (only or PARTS):
         heading(*over_time.HEADINGS)
         for row in over_time.rows(corpus.resolve().parent / "cases", require):
+            line(*row)
+    if "sweep" in (only or PARTS):
+        heading(*sweeps.HEADINGS)
+        for row in sweeps.rows(corpus, require):
             line(*row)
     if "start" in (only or PARTS):
         cold_start()

@@ -8,6 +8,7 @@ from time import time
 
 from converters.transforms.trees.sharing import unfolded
 from vbsx.algebra.deadline import deadline, seconds_left
+from vbsx.analysis.sensitivity.inputs import Payoff
 from vbsx.analysis.sensitivity.ranges import Range, Vary, asked_for, by_default
 from vbsx.analysis.sensitivity.results import Sensitivity, Sweep, TwoWay
 from vbsx.analysis.sensitivity.study import Study
@@ -51,6 +52,8 @@ def sensitivity(
     else:
         ranges, rule = by_default(case)
         results, notes = _in_time(study, ranges, points, case.options, executor), [rule]
+    if any(isinstance(each.input, Payoff) and len(set(each.input.weights)) > 1 for each in ranges):
+        notes.append("A payoff that slices repeat is given as the first has it, discounted; the others follow it.")
     sweeps = {name: each for name, each in results.items() if isinstance(each, Sweep)}
     for name, sweep in sweeps.items():
         if sweep.thresholds[MOST_THRESHOLDS:]:

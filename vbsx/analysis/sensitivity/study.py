@@ -96,7 +96,7 @@ class Study:
             for low, high in pairwise([grid[0], *thresholds, grid[-1]])
         ]
         values, corners = (grid, thresholds) if lines else ([grid[0], grid[-1]], [])
-        rows = search.along(values).tolist()
+        rows = search.along(values, corners).tolist()
         for value, sample in zip(corners, worths.best([(each,) for each in corners]), strict=True):
             at = bisect(values, value)
             if min(value - values[at - 1], values[at] - value) > search.step:

@@ -5,6 +5,7 @@ It is found where that strategy's worth crosses the next one's. If a third is be
 with that. Where worths are linear this finds every strategy from the range's two ends, however narrow its interval.
 """
 
+from bisect import bisect
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -28,6 +29,7 @@ class Search:
         self.low, self.high = grid[0], grid[-1]
         self.step = (self.high - self.low) * self.number(_PRECISION)
         self.samples: dict[Any, Sample] = {}
+        self._ends: dict[int, Sequence[Any]] = {}
         self._keen = not worths.linear
         self._solve([self.low, self.high])
         regrets = self.samples[self.low].regrets
@@ -57,26 +59,28 @@ class Search:
             left = failed if self.worths.linear and held is challenger else after
         return found
 
-    def along(self, grid: Sequence[Any]) -> Array:
-        """The worths at each value. Where they are linear the best is convex, so a middle on the chord shows a line."""
+    def along(self, grid: Sequence[Any], thresholds: Sequence[Any]) -> Array:
+        """The worths at each value. Where they are linear the best is convex, so three points in line show a line."""
         if not self.worths.linear:
             self._solve(grid)
             return np.array([self.samples[value].worths for value in grid])
-        values, spans = np.array(grid), [(0, len(grid) - 1)]
-        rows = np.empty((len(grid), len(self.worths.acts) + 2), values.dtype)
-        rows[0], rows[-1] = self._weighted(grid[0]), self._weighted(grid[-1])
-        while spans := [(start, end) for start, end in spans if end - start > 1]:
-            self._solve([grid[(start + end) // 2] for start, end in spans])
-            bent = []
-            for start, end in spans:
-                middle = (start + end) // 2
-                shares = ((values[start : end + 1] - values[start]) / (values[end] - values[start]))[1:-1, None]
-                rows[start + 1 : end] = rows[start] + shares * (rows[end] - rows[start])
-                true = self._weighted(grid[middle])
-                if np.any(abs(rows[middle] - true)[:-1] > self.noise * true[-1]):
-                    bent += [(start, middle), (middle, end)]
-                rows[middle] = true
-            spans = bent
+        values, solved = np.array(grid), set[int]()
+        new = {0, len(grid) - 1, *(bisect(grid, each) - back for each in thresholds for back in (0, 1))}
+        while new:
+            cuts = sorted(solved := solved | new)
+            self._solve([grid[at] for at in cuts])
+            xs, rows = values[cuts], np.array([self._weighted(grid[at]) for at in cuts])
+            shares = ((xs[1:-1] - xs[:-2]) / (xs[2:] - xs[:-2]))[:, None]
+            off = abs(rows[:-2] + shares * (rows[2:] - rows[:-2]) - rows[1:-1])[:, :-1]
+            in_line = [
+                False,
+                *(off <= self.noise * rows[1:-1, -1:] * np.minimum(shares, 1 - shares)).all(axis=1),
+                False,
+            ]
+            new = {(cuts[n] + cuts[n + 1]) // 2 for n in range(len(cuts) - 1) if not any(in_line[n : n + 2])} - solved
+        span = np.searchsorted(cuts, np.arange(len(grid))).clip(1) - 1
+        shares = ((values - xs[span]) / (xs[span + 1] - xs[span]))[:, None]
+        rows = (1 - shares) * rows[span] + shares * rows[span + 1]
         found: Array = rows[:, :-1] / rows[:, -1:]
         return found
 
@@ -88,8 +92,17 @@ class Search:
         new = [value for value in dict.fromkeys(values) if value not in self.samples]
         self.samples.update(zip(new, self.worths.best([(value,) for value in new], self._keen), strict=True))
 
+    def _following(self, held: Sample, values: Sequence[Any]) -> Sequence[Any]:
+        """The worth of a sample's strategy at each value. A straight line is drawn from its ends."""
+        if not self.worths.linear or self.samples[self.low].mass != self.samples[self.high].mass:
+            return self.worths.following(held.strategy, [(value,) for value in values])
+        if id(held) not in self._ends:
+            self._ends[id(held)] = self.worths.following(held.strategy, [(self.low,), (self.high,)])
+        low, high = self._ends[id(held)]
+        return [low + (high - low) * ((value - self.low) / (self.high - self.low)) for value in values]
+
     def _falls_short(self, held: Sample, values: Sequence[Any]) -> list[bool]:
-        worths = self.worths.following(held.strategy, [(value,) for value in values])
+        worths = self._following(held, values)
         return [abs(self.samples[value].worths[0] - w) > self.noise for value, w in zip(values, worths, strict=True)]
 
     def _first_failure(self, held: Sample, left: Any) -> Any:
@@ -107,8 +120,7 @@ class Search:
         sign = -1 if self.worths.varied.case.model.objective == "min" else 1
 
         def leads(*values: Any) -> list[Any]:
-            points = [(value,) for value in values]
-            ours, theirs = (self.worths.following(each.strategy, points) for each in (held, challenger))
+            ours, theirs = (self._following(each, values) for each in (held, challenger))
             return [sign * (one - two) for one, two in zip(ours, theirs, strict=True)]
 
         def secant(ahead: Any, behind: Any) -> Any:

@@ -8,7 +8,7 @@ from vbsx.views.charts.axes import Axis, foot_of, scale_of
 from vbsx.views.charts.svg import COLOURS, LEADING, MARGIN, WIDTH, Chart, element, width_of
 from vbsx.views.drawing.dot import INK
 
-_WIDEST_LABEL, _WIDEST_FIGURE = 250, 150
+_WIDEST_LABEL, _WIDEST_FIGURE, _MOST_LINES = 250, 150, 5
 
 
 class Bar(NamedTuple):
@@ -35,9 +35,10 @@ def bar_chart(
     scale = scale._replace(start=MARGIN + left + 10, end=WIDTH - MARGIN - right - 10)
     parts, top, origin = [], 4.0, scale(base)
     for bar in bars:
-        height = LEADING * max(len(svg.wrapped(bar.label, left)), len(svg.wrapped(bar.figure, right))) + 10
+        height = LEADING * max(len(svg.wrapped(bar.label, left, _MOST_LINES)), len(svg.wrapped(bar.figure, right))) + 10
         y = top + height / 2
-        parts += [svg.label(MARGIN + left, y, bar.label, left, "end"), svg.label(scale.end + 10, y, bar.figure, right)]
+        parts.append(svg.label(MARGIN + left, y, bar.label, left, "end", _MOST_LINES))
+        parts.append(svg.label(scale.end + 10, y, bar.figure, right))
         for value, colour in sorted(bar.reaches, key=lambda reach: -abs(reach[0] - base)):  # the shorter on top
             x, length = min(origin, scale(value)), abs(scale(value) - origin)
             parts.append(element("rect", x=x, y=y - 8, width=length, height=16, fill=COLOURS[colour % len(COLOURS)]))

@@ -3,17 +3,21 @@
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import chain
 from string import ascii_letters
+
+import numpy as np
 
 from vbsx.analysis.sensitivity import Sensitivity, Sweep, TwoWay
 from vbsx.solving.objective import objective_notes
+from vbsx.solving.results import Value
 from vbsx.views.drawing.figures import brief
-from vbsx.views.outline import alternatives, summary
+from vbsx.views.outline import alternatives, outline, summary
 from vbsx.views.sensitivity.wording import Turn, closest, meu_name, moving, span, turns
 from vbsx.views.terminal import exact_number, lines, paragraph, plural, table
 
 _MOST_ROWS, _MOST_TURNS, _MOST_ACTS, _MOST_REASONS = 20, 12, 6, 8
-_STEPS, _MAP_ROWS, _MAP_COLUMNS = 5, 21, 51
+_STEPS, _MOST_LINES, _MAP_ROWS, _MAP_COLUMNS = 5, 12, 21, 51
 
 
 def sensitivity_text(found: Sensitivity) -> str:
@@ -73,30 +77,31 @@ def _turn(heading: str, turn: Turn) -> list[str]:
 def _one_way(name: str, sweep: Sweep) -> Iterator[str]:
     at, count = bisect_left(sweep.thresholds, sweep.now), len(sweep.thresholds)
     yield from ("", f"{name}, now {brief(sweep.now)}, from {span(sweep.values)}: {plural(count, 'threshold')}")
-    found = turns(sweep)
-    for position in range(max(at - _MOST_TURNS, 0), min(at + _MOST_TURNS + 1, count + 1)):
-        if position == at:
-            ends = [sweep.values[0], *sweep.thresholds, sweep.values[-1]][at : at + 2]
-            yield f"  from {brief(ends[0])} to {brief(ends[1])} -> {summary(sweep.strategies[at])}"
-        else:
-            turn = found[position - (position > at)]
-            exact = f" = {turn.value}" if isinstance(turn.value, Fraction) and 1 < turn.value.denominator < 1e12 else ""
-            yield from _turn(turn.where + exact, turn)
-    if at > _MOST_TURNS or count - at > _MOST_TURNS:
+    told = [_turn(turn.where + _fraction(turn.value), turn) for turn in turns(sweep)]
+    low, high = [sweep.values[0], *sweep.thresholds, sweep.values[-1]][at : at + 2]
+    yield from chain(*told[max(at - _MOST_TURNS, 0) : at])
+    yield f"  from {brief(low)} to {brief(high)}:"
+    yield from (f"    {line}" for line in outline(sweep.strategies[at], _MOST_LINES))
+    yield from chain(*told[at : at + _MOST_TURNS])
+    if max(at, count - at) > _MOST_TURNS:
         yield "  ... and more further off; --json has them all"
-    low, high = sweep.values[0], sweep.values[-1]
-    marks = [
-        *(low + (high - low) * n / _STEPS for n in range(_STEPS + 1)),
-        *sweep.thresholds[: _STEPS * (count <= _STEPS)],
-    ]
-    rows = sorted(
-        {min(range(len(sweep.values)), key=lambda row: abs(float(sweep.values[row] - mark))) for mark in marks}
-    )
-    acts = dict(list(sweep.acts.items())[:_MOST_ACTS])
-    cells = [[brief(each[row]) for each in (sweep.values, sweep.meus, *acts.values())] for row in rows]
-    yield from ("", *(f"  {line}" for line in table(("value", "best", *acts), cells, 0)))
-    if len(sweep.acts) > len(acts):
-        yield f"  ... and {plural(len(sweep.acts) - len(acts), 'more act')}"
+    yield from ("", *(f"  {line}" for line in _worths(sweep)))
+
+
+def _fraction(value: Value) -> str:
+    return f" = {value}" if isinstance(value, Fraction) and 1 < value.denominator < 1e12 else ""
+
+
+def _worths(sweep: Sweep) -> list[str]:
+    """At a few even steps, and at the thresholds if they are few."""
+    values, acts = np.array(sweep.values, float), dict(list(sweep.acts.items())[:_MOST_ACTS])
+    marks = [*np.linspace(values[0], values[-1], _STEPS + 1), *([] if sweep.thresholds[_STEPS:] else sweep.thresholds)]
+    worths = np.array([sweep.meus, *acts.values()], float).T
+    worths[abs(worths) < 1e-13 * abs(worths).max()] = 0  # what rounding has left of a zero
+    rows = sorted({int(abs(values - float(mark)).argmin()) for mark in marks})
+    cells = [[brief(each) for each in (values[row], *worths[row])] for row in rows]
+    parts = table(("value", "best", *(f"act: {act}" for act in acts)), cells, 0)
+    return parts + [f"... and {plural(len(sweep.acts) - len(acts), 'more act')}"] * (len(sweep.acts) > len(acts))
 
 
 def _two_way(found: TwoWay) -> Iterator[str]:
