@@ -184,6 +184,15 @@ def test_a_change_that_cannot_be_reached_is_no_threshold():
     assert vbsx.sensitivity(tree, ["payoff[go > a]=0:9"]).thresholds == {"payoff[go > a]": [5]}
 
 
+@pytest.mark.parametrize("penalty", [1e3, 1e15, 1e30])
+def test_a_huge_penalty_hides_no_threshold_and_no_gain(penalty):
+    nodes = [Chance("X", ["a", "b"], table=[0.5, 0.5]), Decision("D", ["x", "y", "never"])]
+    diagram = InfluenceDiagram([*nodes, Utility("U", ["D", "X"], [10, 0, 4, 4, -penalty, -penalty])])
+    for model in (diagram, vbsx.to_tree(diagram)):
+        assert vbsx.sensitivity(model, ["X[a]=0:1"]).thresholds == {"X[a]": [pytest.approx(0.4)]}
+        assert vbsx.information(model).perfect == pytest.approx(2)
+
+
 def test_an_event_changes_wherever_it_occurs():
     def weather(sun, rain):
         return ChanceNode(

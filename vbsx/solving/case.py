@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from converters.transforms.convert import checked, to_diagram
 from converters.transforms.scenarios import scenario_tree
 from converters.transforms.trees import Encoding, encode
@@ -126,6 +128,18 @@ class Case:
         if isinstance(self.model, DecisionTree):
             return float(max(abs(branch.payoff) for node in self.model.nodes for branch in node.branches))
         return self.neutral.problem.utility_scale
+
+    @cached_property
+    def usual_scale(self) -> float:
+        """The same, but a huge penalty that stands for "never" does not make all else look like rounding."""
+        if isinstance(self.model, DecisionTree):
+            tables = [np.array([float(branch.payoff) for node in self.model.nodes for branch in node.branches])]
+        elif self.problem.product:
+            return self.scale
+        else:
+            tables = [each.numbers.floats[:: len(each.numbers) // 4099 + 1] for each in self.problem.utilities]
+        sizes = np.unique(abs(np.concatenate([[0.0], *tables])))
+        return min(self.scale, 1000 * float(sizes[len(sizes) // 2]))
 
     @cached_property
     def arithmetic(self) -> Arithmetic:

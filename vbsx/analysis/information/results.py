@@ -33,7 +33,7 @@ def gain(informed: Value, meu: Value, case: Case) -> Value:
     found = meu - informed if case.model.objective == "min" else informed - meu
     if isinstance(found, Fraction):
         return max(found, Fraction(0))
-    return float(found) if found > 1e-13 * max(abs(float(meu)), case.scale) else 0.0
+    return float(found) if found > 1e-13 * max(abs(float(meu)), case.usual_scale) else 0.0
 
 
 def ranked(gains: Mapping[str, Value]) -> dict[str, Value]:

@@ -36,7 +36,7 @@ class Search:
         self._keen = regrets is not None and len(regrets) * (len(grid) + _MOST_PROBES) <= _MOST_REGRETS
         self._solve([] if worths.linear else grid)
         case, size = worths.varied.case, max(abs(each.worths[0]) for each in self.samples.values())
-        self.noise = 0 if case.options.exact else 1e-13 * size + 4e-15 * case.scale
+        self.noise = 0 if case.options.exact else 1e-13 * size + 4e-15 * case.usual_scale
         if self._keen:
             self._probe_near_misses()
 
