@@ -69,6 +69,16 @@ def test_default_fusion_never_counts_more_than_the_textbook(row, corpus):
     assert vbsx.count(model, recall="perfect").total <= vbsx.count(model, recall="perfect", textbook=True).total
 
 
+@pytest.mark.parametrize("command", ["information", "sensitivity"])
+@pytest.mark.parametrize("row", [row for row in SOLVABLE if "refuse" not in row["expect"]], ids=name)
+def test_analyses_answer_or_say_why_not(row, command, corpus, run):
+    done = run(command, corpus / row["file"], "--json", *row["options"].split())
+    if done.status:
+        assert "no utilities" in done.err or "local optimum" in done.err
+    else:
+        assert json.loads(done.out)["meu"] == pytest.approx(float(row["expect"]), rel=1e-8, abs=1e-12)
+
+
 @pytest.mark.parametrize("row", [row for row in ROWS if row["file"].startswith("bn/")], ids=name)
 def test_marginals_match_pgmpy(row, corpus):
     model = vbsx.read(corpus / row["file"])

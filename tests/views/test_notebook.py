@@ -20,6 +20,14 @@ WRITTEN = [
     (vbsx.check(OIL), "Well-defined: yes"),
     (vbsx.paper(), "1971/200"),
 ]
+CHARTED = [
+    (vbsx.information(OIL), "Amount of oil"),
+    (vbsx.sensitivity(OIL), "Oil[dry]"),
+    (vbsx.sensitivity(OIL, ["Oil[dry]=0:1"]), "0.457627"),
+    (vbsx.sensitivity(OIL, ["Oil[dry]", "Cost[Test=yes]"], two_way=True), "The best first act"),
+    (vbsx.risk(OIL), "optimal strategy"),
+    (vbsx.frontier(vbsx.read(FIXTURES / "clinic.vbs.json")), "QALY"),
+]
 
 
 def shown(bundle):
@@ -27,7 +35,9 @@ def shown(bundle):
 
 
 def test_every_displayable_class_is_tested():
-    assert {type(each) for each in DRAWN} | {type(each) for each, _ in WRITTEN} == set(Displayable.__subclasses__())
+    assert {type(each) for each in DRAWN} | {type(each) for each, _ in WRITTEN + CHARTED} == set(
+        Displayable.__subclasses__()
+    )
 
 
 @needs_graphviz
@@ -43,6 +53,13 @@ def test_results_are_written(thing, expected):
     bundle = thing._repr_mimebundle_()
     assert expected in bundle["text/plain"]
     assert expected in shown(bundle)
+
+
+@pytest.mark.parametrize(("thing", "expected"), CHARTED, ids=[expected for _, expected in CHARTED])
+def test_analyses_have_a_chart_and_their_text(thing, expected):
+    bundle = thing._repr_mimebundle_()
+    assert expected in "".join(etree.fromstring(bundle["image/svg+xml"].encode()).itertext())
+    assert bundle["text/plain"] in shown(bundle)
 
 
 @pytest.mark.parametrize("thing", DRAWN, ids=lambda thing: type(thing).__name__)

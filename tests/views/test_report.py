@@ -223,6 +223,22 @@ def test_a_model_over_budget_still_gets_its_counts(run, tmp_path):
     assert "risk" not in found
 
 
+def test_sensitivity_and_information(sections):
+    """At a prior of 27/59 for a dry well, the test is worth just its cost."""
+    found = sections(fixture("oil.net"))
+    assert "Oil[dry] below 0.457627 -> Make a seismic test: no instead of yes" in found["sensitivity"]
+    assert "Amount of oil, before Drill 32.5" in found["information"]
+    averse = sections(fixture("oil.net"), risk_tolerance=100)
+    assert all("--risk-tolerance does not apply" in averse[name] for name in ("sensitivity", "information"))
+
+
+def test_a_section_that_is_over_its_time_gives_way(sections, monkeypatch):
+    monkeypatch.setattr("vbsx.analysis.sensitivity.time", iter(range(0, 10**6, 100)).__next__)
+    found = sections(fixture("oil.net"))
+    assert "Not worked out: no input was swept" in found["sensitivity"]
+    assert "32.5" in found["information"]
+
+
 def test_the_input_is_not_written_over(run, tmp_path):
     model = shutil.copy(FIXTURES / "oil.net", tmp_path)
     done = run("report", model, model)

@@ -1,6 +1,6 @@
 """The value of information as text, as a record and as bars."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 from vbsx.analysis.information import Information
@@ -34,7 +34,7 @@ def information_text(found: Information) -> str:
     return lines(parts + [line for note in found.notes for line in ("", *paragraph(f"Note: {note}"))])
 
 
-def others_text(found: Information) -> Iterator[str]:
+def others_text(found: Information, wrap: Callable[[str, str], list[str]] = paragraph) -> Iterator[str]:
     """Under each decision, the variables that have no gain, and why."""
     labels = labels_of(found.case)
     for decision in list(found.information)[:_MOST_DECISIONS]:
@@ -45,7 +45,7 @@ def others_text(found: Information) -> Iterator[str]:
             yield f"Before {labels.get(decision, decision)}:"
         for why, names in groups.items():
             if names:
-                yield from paragraph(f"{alternatives([labels.get(n, n) for n in names], 'and', 8)}: {why}", "  ")
+                yield from wrap(f"{alternatives([labels.get(n, n) for n in names], 'and', 8)}: {why}", "  ")
     if len(found.information) > _MOST_DECISIONS:
         yield f"... and {plural(len(found.information) - _MOST_DECISIONS, 'more decision')}"
 

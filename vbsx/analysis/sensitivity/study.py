@@ -27,6 +27,7 @@ _SEARCH_POINTS = 9
 """For worths that are not linear, where no lines are wanted."""
 _POINTS, _FEWEST_POINTS, _SECONDS = 101, 11, 5
 """By default there are fewer points where that many would take longer."""
+_LARGEST = 1e300
 
 
 class Study:
@@ -76,7 +77,9 @@ class Study:
     def sweep(self, wanted: Range, points: int | None, lines: bool) -> Sweep:
         """Without `lines`, it has only the ends of its range. Raises `InputError` if the input cannot go there."""
         if wanted.low == wanted.high:
-            raise InputError(f"it is {wanted.low}, so it has no default range")
+            raise InputError(f"a value of {wanted.low} has no default range")
+        if max(abs(wanted.low), abs(wanted.high)) > _LARGEST:
+            raise InputError(f"its range goes beyond {_LARGEST:g}")
         try:
             return self._sweep(wanted, points, lines)
         except Invalid:

@@ -25,6 +25,7 @@ from vbsx.views.report import pictures
 from vbsx.views.report.cohort import cohort_charts
 from vbsx.views.report.counts import counts_of, value_text
 from vbsx.views.report.efficiency import efficiency
+from vbsx.views.report.questions import questions
 from vbsx.views.report.templates import filled
 from vbsx.views.risk import distribution_chart, risk_chart, risk_table, tail_text
 from vbsx.views.slice_rules import solution_lines
@@ -84,6 +85,7 @@ def page(case: Case, comparison: Comparison, title: str = "") -> str:
         totals=total_texts(solution) if solution else {},
         doubts=objective_notes(model, case.options),
         parameters=parameter_table(model),
+        questions=questions(case, comparison.warnings) if solution else {},
         efficiency=efficiency(case) if solution else None,
         caveat=" ".join(text.caveat(solution)) if solution else "",
         strategy=solution_lines(solution) if solution else [],

@@ -13,10 +13,10 @@ from vbsx.solving.objective import objective_notes
 from vbsx.solving.results import Value
 from vbsx.views.drawing.figures import brief
 from vbsx.views.outline import alternatives, outline, summary
-from vbsx.views.sensitivity.wording import Turn, closest, meu_name, moving, span, turns
+from vbsx.views.sensitivity.wording import left_out, meu_name, moving, nearest_lines, span, turns
 from vbsx.views.terminal import exact_number, lines, paragraph, plural, table
 
-_MOST_ROWS, _MOST_TURNS, _MOST_ACTS, _MOST_REASONS = 20, 12, 6, 8
+_MOST_ROWS, _MOST_TURNS, _MOST_ACTS = 20, 12, 6
 _STEPS, _MOST_LINES, _MAP_ROWS, _MAP_COLUMNS = 5, 12, 21, 51
 
 
@@ -28,11 +28,9 @@ def sensitivity_text(found: Sensitivity) -> str:
     if found.chosen:
         parts += [line for each in found.sweeps.items() for line in _one_way(*each)]
     else:
-        parts += _nearest(found)
+        parts += ["", *nearest_lines(found)]
     parts += _two_way(found.two_way) if found.two_way else []
-    reasons = [f"{each} is left out: {why}" for each, why in found.left_out.items()]
-    if reasons[_MOST_REASONS:]:
-        reasons[_MOST_REASONS:] = [f"... and {len(reasons) - _MOST_REASONS:,} more are left out"]
+    reasons = left_out(found)
     notes = [f"Note: {each}" for each in (*found.notes, *objective_notes(found.case.model, found.case.options))]
     return lines(parts + [""] * bool(reasons or notes) + [line for each in reasons + notes for line in paragraph(each)])
 
@@ -59,25 +57,10 @@ def _tornado(found: Sensitivity) -> list[str]:
     return parts
 
 
-def _nearest(found: Sensitivity) -> list[str]:
-    if not (near := closest(found)):
-        return ["", "The strategy stays the same over every range." if found.sweeps else "There is nothing to vary."]
-    parts = ["", "The strategy changes, the nearest threshold first:"]
-    parts += [line for name, turn in near[:_MOST_TURNS] for line in _turn(f"{name} {turn.where}", turn)]
-    return parts + ([f"  ... and {len(near) - _MOST_TURNS:,} more"] if near[_MOST_TURNS:] else [])
-
-
-def _turn(heading: str, turn: Turn) -> list[str]:
-    what = turn.what
-    if len(what) == 1 and len(line := f"  {heading} -> {what[0]}") <= 100:
-        return [line]
-    return [f"  {heading}:", *(f"    {each}" for each in what)]
-
-
 def _one_way(name: str, sweep: Sweep) -> Iterator[str]:
     at, count = bisect_left(sweep.thresholds, sweep.now), len(sweep.thresholds)
     yield from ("", f"{name}, now {brief(sweep.now)}, from {span(sweep.values)}: {plural(count, 'threshold')}")
-    told = [_turn(turn.where + _fraction(turn.value), turn) for turn in turns(sweep)]
+    told = [turn.lines(turn.where + _fraction(turn.value)) for turn in turns(sweep)]
     low, high = [sweep.values[0], *sweep.thresholds, sweep.values[-1]][at : at + 2]
     yield from chain(*told[max(at - _MOST_TURNS, 0) : at])
     yield f"  from {brief(low)} to {brief(high)}:"

@@ -12,7 +12,7 @@ from vbsx.solving.results import Value
 from vbsx.views.drawing.figures import brief
 from vbsx.views.outline import alternatives, summary
 
-_MOST_CHANGES, _MOST_HISTORY = 3, 6
+_MOST_CHANGES, _MOST_HISTORY, _MOST_NEAR = 3, 6, 8
 
 
 class Turn(NamedTuple):
@@ -41,6 +41,12 @@ class Turn(NamedTuple):
             )
         return texts + ["and more"] * bool(found[_MOST_CHANGES:])
 
+    def lines(self, heading: str) -> list[str]:
+        first, *others = what = self.what
+        if not others and len(line := f"  {heading} -> {first}") <= 100:
+            return [line]
+        return [f"  {heading}:", *(f"    {each}" for each in what)]
+
 
 def turns(sweep: Sweep, nearest: bool = False) -> list[Turn]:
     """In ascending order; with `nearest`, only the first on each side."""
@@ -52,14 +58,29 @@ def turns(sweep: Sweep, nearest: bool = False) -> list[Turn]:
     return found[max(at - 1, 0) : at + 1] if nearest else found
 
 
-def closest(found: Sensitivity) -> list[tuple[str, Turn]]:
+def nearest_lines(found: Sensitivity) -> list[str]:
     """The inputs' nearest thresholds, in order of the share of its range that each must go."""
 
     def distance(item: tuple[str, Turn]) -> float:
         sweep = found.sweeps[item[0]]
         return round(abs(float((item[1].value - sweep.now) / (sweep.values[-1] - sweep.values[0]))), 9)
 
-    return sorted(((name, each) for name, sweep in found.sweeps.items() for each in turns(sweep, True)), key=distance)
+    near = sorted(((name, each) for name, sweep in found.sweeps.items() for each in turns(sweep, True)), key=distance)
+    if not near:
+        same = f"The strategy stays the same as each input goes over its range ({len(found.sweeps):,} varied)."
+        return [same if found.sweeps else "There is nothing to vary."]
+    told = [line for name, turn in near[:_MOST_NEAR] for line in turn.lines(f"{name} {turn.where}")]
+    rest = [f"  ... and {len(near) - _MOST_NEAR:,} more"] if near[_MOST_NEAR:] else []
+    return ["The strategy changes, the nearest threshold first:", *told, *rest]
+
+
+def left_out(found: Sensitivity) -> list[str]:
+    """The inputs with one reason, together."""
+    groups: dict[str, list[str]] = {}
+    for name, why in found.left_out.items():
+        groups.setdefault(why, []).append(name)
+    told = [f"Not varied: {alternatives(names, 'and', 8)}: {why}" for why, names in groups.items()]
+    return told[:_MOST_NEAR] + ["... and others; --json has them all"] * bool(told[_MOST_NEAR:])
 
 
 def moving(found: Sensitivity) -> list[str]:
