@@ -13,6 +13,7 @@ import pytest
 
 import vbsx
 from comparators.methods import METHODS
+from tests.benchmarks.models import markov_chain
 from tests.histories import follow, histories, mean, outcomes, rolled_back, variables_of
 from tests.oracle import random_diagram
 from tests.random_systems import random_system
@@ -156,6 +157,43 @@ def test_fusion_stays_local_and_nothing_overflows():
     assert solution.operations.total < 200 * 40
     assert vbsx.solve(bets(200, 1e9), risk_tolerance=1).meu == 200 * 40e9
     assert vbsx.solve(bets(200, -1e9), risk_tolerance=1, objective="min").meu == -200 * 40e9
+
+
+def test_a_process_whose_state_is_seen_needs_no_memory():
+    process = markov_chain(30)
+    solution = vbsx.solve(process, recall="limited", risk_tolerance=5)
+    assert not solution.local_optimum
+    assert solution.meu == near(vbsx.solve(process, risk_tolerance=5).meu)
+    assert not vbsx.check(process, risk_tolerance=5).needed
+
+
+def test_an_earlier_payoff_can_make_an_observation_worth_remembering():
+    """Whether the holding is long or short says nothing of the market, and yet tells which way to hedge."""
+    nodes = [
+        Chance("Side", ["long", "short"], table=[0.5, 0.5]),
+        Decision("Wait", ["a", "b"], ["Side"]),
+        Decision("Hedge", ["sell", "buy"], ["Wait"]),
+        Chance("Market", ["up", "down"], table=[0.5, 0.5]),
+        Utility("Holding", ["Side", "Market"], [9, -9, -9, 9]),
+        Utility("Contract", ["Hedge", "Market"], [-9, 9, 9, -9]),
+    ]
+    assert not vbsx.check(InfluenceDiagram(nodes)).needed
+    assert vbsx.check(InfluenceDiagram(nodes), rule="maxi-min").needed == {"Hedge": ["Side"]}
+    assert vbsx.solve(InfluenceDiagram(nodes), rule="maxi-min").meu == 0
+
+
+def test_so_can_a_later_one():
+    nodes = [
+        Chance("Side", ["long", "short"], table=[0.5, 0.5]),
+        Decision("Wait", ["a", "b"], ["Side"]),
+        Decision("Hedge", ["sell", "buy"], ["Wait"]),
+        Chance("Market", ["up", "down"], table=[0.5, 0.5]),
+        Chance("Result", ["won", "lost"], ["Side", "Market"], [[1, 0], [0, 1], [0, 1], [1, 0]]),
+        Decision("Close", ["a", "b"], ["Result", "Hedge"]),
+        Utility("Holding", ["Result", "Close"], [9, 8, -10, -9]),
+        Utility("Contract", ["Hedge", "Market"], [-9, 9, 9, -9]),
+    ]
+    assert vbsx.check(InfluenceDiagram(nodes), rule="maxi-min").needed["Hedge"] == ["Side"]
 
 
 def test_a_remote_disaster_costs_no_digits():

@@ -57,20 +57,25 @@ def requisite(problem: Problem, jointly: bool = False) -> Iterator[tuple[int, se
 
     Going back in time, the utilities that a decision influences are replaced by one on what it needs to know.
     So a chain of stages whose states are observed takes linear time. With `jointly`, decisions that share a time
-    count as one.
+    count as one. To a decision that does not influence it, a positive factor of a product weighs like a finding.
     """
     rank = {decision: index for index, decision in enumerate(problem.decisions)}
     when = [(time, rank.get(variable, -1)) for variable, time in enumerate(problem.time)]
+    parents = dict(problem.parents)
+    scopes: list[Collection[int]] = [utility.scope for utility in problem.utilities]
+    if problem.product and all(utility.numbers.floats.min() > 0 for utility in problem.utilities):
+        for factor in problem.utilities:
+            parents[len(when)] = factor.scope
+            when.append((max((problem.last_influence[each] for each in factor.scope), default=-1), -1))
+    elif problem.product:
+        scopes = [{variable for scope in scopes for variable in scope}]
     children: list[list[int]] = [[] for _ in when]
     first_seen = list(when)
-    for variable in reversed(problem.causal_order):
-        for parent in problem.parents.get(variable, ()):
+    for variable in reversed([*problem.causal_order, *range(len(problem.names), len(when))]):
+        for parent in parents.get(variable, ()):
             children[parent].append(variable)
             first_seen[parent] = min(first_seen[parent], first_seen[variable])
 
-    scopes: list[Collection[int]] = [utility.scope for utility in problem.utilities]
-    if problem.product:
-        scopes = [{variable for scope in scopes for variable in scope}]
     bearing: list[list[int]] = [[] for _ in when]
     for index, scope in enumerate(scopes):
         for variable in scope:
@@ -81,8 +86,10 @@ def requisite(problem: Problem, jointly: bool = False) -> Iterator[tuple[int, se
         return [] if is_seen else [variable, *(child for child in children[variable] if first_seen[child] < now)]
 
     influenced: set[int] = set()
+    needs: set[int] = set()
     for _, run in groupby(reversed(problem.decisions), problem.time.__getitem__ if jointly else None):
-        decisions, targets = list(run), set[int]()
+        decisions = list(run)
+        targets = set(needs) if problem.product else set()  # what later decisions gain is a factor too
         stack = list(decisions)
         while stack:
             variable = stack.pop()
@@ -93,8 +100,8 @@ def requisite(problem: Problem, jointly: bool = False) -> Iterator[tuple[int, se
             influenced.update(fresh)
             stack += fresh
         now = when[decisions[-1]]
-        reached, _ = bayes_ball(targets, problem.parents, opens)
-        needs = {variable for variable in reached if when[variable] < now and problem.sizes[variable] > 1}
+        reached, _ = bayes_ball(targets, parents, opens)
+        needs = {each for each in reached if when[each] < now and each < len(problem.names) and problem.sizes[each] > 1}
         for variable in needs:
             bearing[variable].append(len(scopes))
         scopes.append(needs)
