@@ -112,10 +112,18 @@ def test_a_tail_is_a_probability(run, fixtures, tail):
     assert done.status == 2 and "the tail is a probability" in done.err
 
 
+def test_a_remote_disaster_is_beyond_the_charts_edge(tmp_path):
+    nodes = [Chance("X", ["ruin", "poor", "fine"], table=[0.0001, 0.4999, 0.5]), Utility("U", ["X"], [-1e6, 10, 20])]
+    vbsx.plot(vbsx.risk(InfluenceDiagram(nodes)), tmp_path / "risk.svg")
+    words = list(ElementTree.parse(tmp_path / "risk.svg").getroot().itertext())
+    assert "14" in words
+    assert "totals run from -1,000,000 to 20" in " ".join(words)
+
+
 def test_the_chart_and_the_notebook(run, fixtures, tmp_path):
     assert run("risk", fixtures / "oil.net", "--plot", tmp_path / "risk.svg").status == 0
     words = set(ElementTree.parse(tmp_path / "risk.svg").getroot().itertext())
-    assert {"optimal strategy", "Make a seismic test: yes (chosen)", "Make a seismic test: no"} <= words
+    assert {"Cumulative risk by first act: Make a seismic test", "optimal strategy", "yes (chosen)", "no"} <= words
     shown = vbsx.risk(vbsx.read(fixtures / "oil.net"))._repr_mimebundle_()
     assert shown["image/svg+xml"] + "\n" == (tmp_path / "risk.svg").read_text(encoding="utf-8")
     assert "CVaR" in shown["text/html"]

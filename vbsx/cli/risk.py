@@ -21,6 +21,6 @@ def risk(file: str, as_json: bool, plot: str | None, **options: Any) -> None:
 
     with opened(file, options) as (model, warnings):
         found = vbsx.risk(model, **options)
-    show(dumps({**risk_record(found), "warnings": warnings}) if as_json else risk_text(found))
-    if plot:
+    if plot:  # first, since a reader such as `head` may end the command
         vbsx.plot(found, plot)
+    show(dumps({**risk_record(found), "warnings": warnings}) if as_json else risk_text(found))

@@ -10,6 +10,7 @@ from vbsx.views.records import Record
 from vbsx.views.terminal import lines, paragraph, plural, table
 
 _MOST_VALUES, _MOST_STEMS, _BINS, _MOST_STEPS = 20, 60, 40, 2000
+_RARE = 0.001
 _SHARES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 
 
@@ -31,7 +32,7 @@ def risk_text(found: Risk) -> str:
 def risk_table(found: Risk) -> tuple[list[str], list[list[str]]]:
     """Headings, and a row for the strategy and for each first act."""
     rows = []
-    for name, each in _named(found):
+    for name, each in _named(found, _decision(found)):
         ends = each.profile.utilities[[0, -1]]
         rows.append([name, *map(brief, (each.mean, each.sd, *ends, each.quantile, each.cvar))])
     return ["", "mean", "sd", "least", "greatest", "quantile", "CVaR"], rows
@@ -58,24 +59,33 @@ def risk_record(found: Risk) -> Record:
 
 def risk_chart(found: Risk) -> Chart:
     """The cumulative distribution for each first act, over that of the strategy."""
-    named = _named(found)
-    low = min(float(each.profile.utilities[0]) for _, each in named)
-    high = max(float(each.profile.utilities[-1]) for _, each in named)
+    named = _named(found, "")
+    notes = [f"A curve further to the {'left' if found.minimised else 'right'} is better."]
+    notes += ["Estimated by sampling."] if found.samples else []
+    profiles = [each.profile for _, each in named]
+    least, most = min(each.utilities[0] for each in profiles), max(each.utilities[-1] for each in profiles)
+    low, high = min(each.quantile(_RARE) for each in profiles), max(each.quantile(1 - _RARE) for each in profiles)
+    if 0 < high - low < (most - least) / 4:  # a remote disaster would squeeze all the curves into one
+        notes.append(f"Up to {percent(_RARE)} lies beyond each end: totals run from {brief(least)} to {brief(most)}.")
+    else:
+        low, high = float(least), float(most)
     room = (high - low) / 25 or abs(high) / 10 or 1
     curves = []
     for name, each in named:
         kept = np.unique(np.linspace(0, len(each.profile.utilities) - 1, _MOST_STEPS).round().astype(int))
         shares = each.profile.probabilities.cumsum()
         kept = np.union1d(kept, shares[:-1].searchsorted(np.linspace(0, 1, _MOST_STEPS)))
-        xs, ys = [low - room, *each.profile.utilities[kept], high + room], [0, *shares[kept], 1]
+        xs, ys = (
+            [low - room, *each.profile.utilities[kept].clip(low - room, high + room), high + room],
+            [0, *shares[kept], 1],
+        )
         curves.append(Line(name, xs, ys, steps=True, backdrop=each is found and len(named) > 1))
-    better = "left" if found.minimised else "right"
     return line_chart(
-        "Cumulative risk" + (" by first act" if found.acts else ""),
+        f"Cumulative risk by first act: {_decision(found)}".removesuffix(": ") if found.acts else "Cumulative risk",
         Axis("total", (low - room, high + room)),
         Axis("probability of this total or less", (0, 1), "percent"),
         curves,
-        notes=[f"A curve further to the {better} is better.", *(["Estimated by sampling."] if found.samples else [])],
+        notes=notes,
     )
 
 
@@ -94,8 +104,11 @@ def distribution_chart(found: Risk) -> Chart:
     return line_chart(title, Axis("total"), up, [line], marks=[Mark(found.mean, "mean", faint=True)])
 
 
-def _named(found: Risk) -> list[tuple[str, Exposure]]:
-    decision = labels_of(found.solution.case).get(found.decision or "", found.decision)
+def _decision(found: Risk) -> str:
+    return labels_of(found.solution.case).get(found.decision or "", found.decision or "")
+
+
+def _named(found: Risk, decision: str) -> list[tuple[str, Exposure]]:
     acts = [
         (f"{f'{decision}: ' if decision else ''}{each.act}{' (chosen)' if each.chosen else ''}", each.risk)
         for each in found.acts
