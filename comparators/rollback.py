@@ -33,6 +33,7 @@ def rollback(problem: Problem, algebra: Algebra, options: Options) -> Outcome:
             solutions[variable] = (value.variables, choices)
         else:
             value = algebra.multiply(value, branches.pop(variable), [variable])
+        algebra.name(value, f"total at {problem.names[variable]}")
     return Outcome(value, solutions, mass)
 
 

@@ -81,6 +81,11 @@ def test_a_real_strategy_fits_a_page(pattern, corpus, run):
     assert "more line" not in done.out
 
 
+@pytest.mark.parametrize(("file", "words"), [("oil.net", "total at Drill("), ("trees/used-car.json", "onward value =")])
+def test_a_trace_says_whether_a_value_is_onward_or_total(file, words, fixtures, run):
+    assert words in run("solve", fixtures / file, "--method", "rollback", "--trace").out
+
+
 def parity(count):
     """Decisions made together, each rewarded for being the parity of the two before it."""
     decisions = [Decision(f"D{n}", ["a", "b"]) for n in range(count)]

@@ -14,7 +14,7 @@ from vbsx.models.nodes import Variable
 from vbsx.models.strategy_graph import CUT, Step, StrategyGraph, beginning
 from vbsx.solving.case import Case
 from vbsx.solving.graph.allowance import CALL, Allowance, TooLarge, chances_only, network_of
-from vbsx.solving.graph.histories import IMPOSSIBLE, Histories
+from vbsx.solving.graph.histories import IMPOSSIBLE, Histories, has_ties
 from vbsx.solving.graph.merging import steps_of
 from vbsx.solving.graph.ties import best_acts
 from vbsx.solving.graph.trees import best_branches, tree_steps
@@ -61,7 +61,8 @@ def _of_policies(case: Case, strategy: Strategy, ties: bool, operations: int) ->
     if not ties or len(steps) > MOST_NODES:
         return StrategyGraph(steps)
     with suppress(TooLarge):
-        return StrategyGraph(_whole(case, network, policies, best_acts(case, policies, Allowance(generous)), work))
+        best = {at: table for at, table in best_acts(case, policies, Allowance(generous)).items() if has_ties(table)}
+        return StrategyGraph(_whole(case, network, policies, best, work) if best else steps)
     return StrategyGraph(steps, note=_NO_TIES)
 
 

@@ -56,7 +56,7 @@ class Histories:
     ) -> None:
         self.problem = problem
         self.policies = {decision: _trimmed(policy) for decision, policy in policies.items()}
-        self.best = {decision: _trimmed(table, last=1) for decision, table in best.items() if _has_ties(table)}
+        self.best = {decision: _trimmed(table, last=1) for decision, table in best.items()}
         self.moves = list(self._moves(network))
         self.last_use: dict[int, int] = {}
         for position, move in enumerate(self.moves):
@@ -176,7 +176,7 @@ def _support(table: Table) -> Table:
     return Table((), np.ones((), bool), 1) if nonzero.all() else _trimmed(Table(table.variables, nonzero, table.cells))
 
 
-def _has_ties(best: Table) -> bool:
+def has_ties(best: Table) -> bool:
     return bool(np.count_nonzero(best.values) * best.values.shape[-1] > best.cells)
 
 
