@@ -1,6 +1,6 @@
 """One chain of an Amua Markov model: how long it runs, and what happens to each state in a cycle."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -8,7 +8,6 @@ from converters.formats.amua.fields import Fields, Nodes
 from converters.formats.amua.variables import TIME, Variables
 from converters.formats.common.calculator import Scope
 from converters.formats.common.functions import unchanged
-from converters.formats.common.tree_reading import Dimensions
 from converters.transforms.unrolling import MAX_COPIES
 from vbsx.models import InputError, warn
 from vbsx.models.errors import listing
@@ -47,7 +46,7 @@ class State:
         self._meeting = bool(repeated(each.one("transition") for each in below if each.one("type") == TRANSITION))
         self._timed = any(variables.timed.intersection(variables.names_in(text)) for text in texts)
 
-    def cycle(self, scope: Scope, dimensions: Dimensions) -> Cycle:
+    def cycle(self, scope: Scope, dimensions: Collection[int]) -> Cycle:
         if self._last and not self._timed:
             return self._last
         value, state = self._variables.value, self._node

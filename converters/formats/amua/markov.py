@@ -15,7 +15,7 @@ from converters.formats.amua.chains import CHAIN, CHANCE, DECISION, Chain, Cycle
 from converters.formats.amua.fields import Fields, Nodes
 from converters.formats.amua.variables import Variables
 from converters.formats.common.calculator import Scope
-from converters.formats.common.tree_reading import Dimensions, units_of
+from converters.formats.common.tree_reading import Dimensions, Units, units_of
 from converters.transforms.trees.asymmetric import NOT_REACHED
 from converters.transforms.trees.encoding import table_of
 from converters.transforms.trees.labels import Namer
@@ -41,9 +41,9 @@ def cohort_diagram(
         raise InputError(f"a Markov model needs from 1 to {MAX_CHAINS} chains, and this one has {len(found)}")
     chains = {node: Chain(node, nodes, variables, most, horizon) for node in found}
     after = {node: chain.scope_after() for node, chain in chains.items()}
-    namer = Namer()
-    opening = _Opening(nodes, variables, dimensions, namer, after)
-    cohort = _Cohort(settings, [chains[node] for node in opening.ends], variables, dimensions, opening.last, namer)
+    namer, units = Namer(), units_of(dimensions)
+    opening = _Opening(nodes, variables, units, namer, after)
+    cohort = _Cohort(settings, [chains[node] for node in opening.ends], variables, units, opening.last, namer)
     template = Template(
         horizon=max(chain.last for chain in cohort.chains),
         before=opening.made,
@@ -60,7 +60,7 @@ class _Opening:
     """
 
     def __init__(
-        self, nodes: Nodes, variables: Variables, dimensions: Dimensions, namer: Namer, after: Mapping[Fields, Scope]
+        self, nodes: Nodes, variables: Variables, units: Units, namer: Namer, after: Mapping[Fields, Scope]
     ) -> None:
         root, scope = nodes.all[0], list(after.values())[-1]
         self.made: list[Node] = []
@@ -82,8 +82,8 @@ class _Opening:
             else:
                 self.made.append(Chance(name, branches, [], table_of(shares(variables, fork, children, scope))))
             self._pass(fork, children, name, labels)
-            costs = {each: variables.worth(each, "cost", dimensions, after.get(each, scope)) for each in children}
-            always = variables.worth(root, "cost", dimensions, scope) if fork is root else _ZERO
+            costs = {each: variables.worth(each, "cost", units, after.get(each, scope)) for each in children}
+            always = variables.worth(root, "cost", units, scope) if fork is root else _ZERO
             if any(cells := [costs.get(each, _ZERO) + always for each in self.ends]):
                 self.made.append(Utility(namer(f"{name} payoff"), [self.last], table_of(cells)))
         if not self.last:
@@ -118,16 +118,15 @@ class _Cohort:
         settings: Fields,
         chains: Sequence[Chain],
         variables: Variables,
-        dimensions: Dimensions,
+        units: Units,
         entered: str,
         namer: Namer,
     ) -> None:
-        self.chains, self._variables, self._dimensions, self._entered = chains, variables, dimensions, entered
+        self.chains, self._variables, self._units, self._entered = chains, variables, units, entered
         self.state_name = namer("State")
         self._states = list(dict.fromkeys(name for chain in chains for name in chain.states))
-        self._units = units_of(dimensions)
         self._halved = settings.flag("halfCycleCorrection")
-        self._discount = _discounting(settings, variables, dimensions)
+        self._discount = _discounting(settings, variables, units)
         self._cycles = lru_cache(maxsize=1)(self._evaluated)
 
     def state(self, at: Slice[Node]) -> Node:
@@ -151,7 +150,7 @@ class _Cohort:
         scope = scope_in(self._variables, t)
         try:
             return [
-                chain.states[name].cycle(scope, self._dimensions)
+                chain.states[name].cycle(scope, self._units)
                 if name in chain.states and t <= chain.last
                 else Cycle({name: _ONE}, {})
                 for chain in self.chains
@@ -162,7 +161,7 @@ class _Cohort:
             raise
 
 
-def _discounting(settings: Fields, variables: Variables, dimensions: Dimensions) -> Callable[[int, int], Quantity]:
+def _discounting(settings: Fields, variables: Variables, units: Units) -> Callable[[int, int], Quantity]:
     """The factor for a dimension in a cycle. The first cycle that is discounted is so once already."""
     if not settings.flag("discountRewards"):
         return lambda place, t: _ONE
@@ -170,7 +169,7 @@ def _discounting(settings: Fields, variables: Variables, dimensions: Dimensions)
     def setting(tag: str, text: str) -> Quantity:
         return variables.value(settings, tag, text, variables.start)
 
-    rates = {place: 1 + setting("discountRates", settings.at("discountRates", place)) / 100 for place in dimensions}
+    rates = {place: 1 + setting("discountRates", settings.at("discountRates", place)) / 100 for place in units}
     start = settings.index("discountStartCycle", 2**31)
     yearly = setting("cyclesPerYear", settings.one("cyclesPerYear", "1"))
     return lambda place, t: apply("^", rates[place], apply("/", start - t - 1, yearly)) if t >= start else _ONE

@@ -14,9 +14,11 @@ from converters.formats.common.tree_reading import (
     BranchDraft,
     Dimensions,
     NodeDraft,
+    Units,
     chosen_tree,
     criteria_of,
     read_tree,
+    units_of,
     with_spare_dimensions,
 )
 from converters.transforms.trees.labels import Namer
@@ -27,7 +29,7 @@ from vbsx.models.numbers import fraction
 _KINDS = {"0": DecisionNode, "1": ChanceNode}
 _TERMINAL = "2"
 
-_Bud = tuple[Fields, Scope]
+_Unread = tuple[Fields, Scope]
 
 
 def read(source: Source) -> DecisionTree | InfluenceDiagram:
@@ -51,7 +53,7 @@ def read(source: Source) -> DecisionTree | InfluenceDiagram:
         make = (
             partial(cohort_diagram, Fields(xmltext.child(root, "markov")), source.horizon, nodes, variables, dimensions)
             if timed
-            else _TreeReader(nodes, variables, dimensions).tree
+            else _TreeReader(nodes, variables, units_of(dimensions)).tree
         )
         named = {"name": model.one("name"), "parameters": variables.parameters, "criteria": criteria_of(dimensions)}
         return make(objective=objective, **named)
@@ -90,7 +92,7 @@ def _criteria(info: Fields) -> tuple[Objective, Dimensions]:
 class _TreeReader:
     nodes: Nodes
     variables: Variables
-    dimensions: Dimensions
+    units: Units
 
     def tree(self, **options: Any) -> DecisionTree:
         root = self.nodes.all[0]
@@ -99,7 +101,7 @@ class _TreeReader:
             raise InputError("the root is a terminal node", line=root.line)
         return DecisionTree(read_tree(start.unread, self._draft), payoff=start.payoff, **options)
 
-    def _draft(self, unread: _Bud) -> NodeDraft[_Bud]:
+    def _draft(self, unread: _Unread) -> NodeDraft[_Unread]:
         node, scope = unread
         try:
             kind = _KINDS.get(node.one("type"))
@@ -114,9 +116,9 @@ class _TreeReader:
         # Below the root, a node's name is that of the branch that leads to it.
         return NodeDraft(kind, node.one("name") if node is self.nodes.all[0] else "", branches, chances)
 
-    def _branch(self, node: Fields, scope: Scope) -> BranchDraft[_Bud]:
+    def _branch(self, node: Fields, scope: Scope) -> BranchDraft[_Unread]:
         """Arriving at a node: its cost, then its updates, then its payoff."""
         after = self.variables.updated(node, scope)
         if node.one("type") == _TERMINAL and not node.all("childIndices"):
-            return BranchDraft(node.one("name"), None, self.variables.worth(node, "payoff", self.dimensions, after))
-        return BranchDraft(node.one("name"), (node, after), self.variables.worth(node, "cost", self.dimensions, scope))
+            return BranchDraft(node.one("name"), None, self.variables.worth(node, "payoff", self.units, after))
+        return BranchDraft(node.one("name"), (node, after), self.variables.worth(node, "cost", self.units, scope))

@@ -11,7 +11,7 @@ from converters.formats.amua.tables import Table
 from converters.formats.common import xmltext
 from converters.formats.common.calculator import Calculator, Scope, Value
 from converters.formats.common.definitions import Definition, evaluated, parameters_in
-from converters.formats.common.tree_reading import Dimensions, distribution, payoff_in
+from converters.formats.common.tree_reading import Units, distribution, payoff_in
 from converters.formats.common.xmltext import Element
 from vbsx.models import Distribution, InputError, Parameter
 from vbsx.models.formulas import Quantity, apply
@@ -62,11 +62,11 @@ class Variables:
             owner = f" of {node.one('name')!r}" if node.all("name") else ""
             raise InputError(f"<{tag}>{owner}: {error.cause}", line=error.line or node.line) from None
 
-    def worth(self, node: Fields, tag: str, dimensions: Dimensions, scope: Scope) -> Quantity:
+    def worth(self, node: Fields, tag: str, units: Units, scope: Scope) -> Quantity:
         """A node's `payoff` or `cost` in all dimensions. A cost counts only where it is switched on."""
         if tag == "cost" and not node.flag("hasCost"):
             return Fraction(0)
-        return payoff_in(dimensions, lambda place: self.value(node, tag, node.at(tag, place), scope))
+        return payoff_in(units, lambda place: self.value(node, tag, node.at(tag, place), scope))
 
     def probabilities(self, children: Sequence[Fields], scope: Scope) -> list[Quantity]:
         given = [

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import reduce
-from operator import add
+from math import lcm
 from typing import Generic, NamedTuple, TypeVar
 
 from vbsx.models import Branch, Criterion, InputError, warn
@@ -82,15 +81,19 @@ def distribution(given: Sequence[Quantity | None]) -> list[Quantity]:
     known = [probability for probability in given if probability is not None]
     if not known:
         return [Fraction(1, len(given)) for _ in given]
-    values = list(map(value_of, known))
-    total, sharing = reduce(add, values), len(given) - len(known)
-    if any(value.numerator < 0 for value in values):
-        raise InputError(f"a branch has the negative probability {float(min(values)):.6g}")
-    if total != 1 and (total - 1 if sharing else abs(total - 1)) > ROUNDING:
-        raise InputError(f"the branch probabilities sum to {float(min(total, Fraction(10**308))):.6g}, not 1")
+    # In whole numbers, since sums of fractions would be a tenth of the time that a large tree takes.
+    ratios = [value_of(each).as_integer_ratio() for each in known]
+    common, sharing = lcm(*[below for _, below in ratios]), len(given) - len(known)
+    excess = sum([above * (common // below) for above, below in ratios]) - common
+    if min(ratios)[0] < 0:
+        raise InputError(f"a branch has the negative probability {float(min(map(value_of, known))):.6g}")
+    if (excess > 0 or (excess and not sharing)) and Fraction(abs(excess), common) > ROUNDING:
+        raise InputError(
+            f"the branch probabilities sum to {min(excess + common, common * 10**308) / common:.6g}, not 1"
+        )
     if not sharing:
         return known
-    share = (remainder(known) if total <= 1 else apply("max", remainder(known), 0)) / sharing
+    share = (remainder(known) if excess <= 0 else apply("max", remainder(known), 0)) / sharing
     return [share if probability is None else probability for probability in given]
 
 
@@ -103,17 +106,24 @@ def remainder(probabilities: Sequence[Quantity]) -> Quantity:
 
 Dimensions = Mapping[int, Criterion | None]
 """The criteria by their places in a file's lists of payoffs. None stands for the only one, if it has no name."""
+Units = Mapping[int, Quantity]
+"""What an amount in each dimension is multiplied by."""
 
 
-def units_of(dimensions: Dimensions) -> dict[int, Quantity]:
-    """What an amount in each dimension is multiplied by. The usual single one, with weight 1, needs no formula."""
+def units_of(dimensions: Dimensions) -> Units:
+    """The usual single dimension, with weight 1, needs no formula."""
     lone = len(dimensions) == 1
     return {place: each if each and not (lone and each.weight == 1) else _ONE for place, each in dimensions.items()}
 
 
-def payoff_in(dimensions: Dimensions, amount: Callable[[int], Quantity]) -> Quantity:
+def payoff_in(units: Units, amount: Callable[[int], Quantity]) -> Quantity:
     """One payoff from its amount in each dimension."""
-    return reduce(add, [amount(at) if unit is _ONE else amount(at) * unit for at, unit in units_of(dimensions).items()])
+    total = None
+    for place, unit in units.items():
+        term = amount(place) if unit is _ONE else amount(place) * unit
+        total = term if total is None else total + term
+    assert total is not None
+    return total
 
 
 def criteria_of(dimensions: Dimensions) -> list[Criterion]:

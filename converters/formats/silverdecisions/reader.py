@@ -11,11 +11,13 @@ from converters.formats.common.tree_reading import (
     BranchDraft,
     Dimensions,
     NodeDraft,
+    Units,
     chosen_tree,
     criteria_of,
     distribution,
     payoff_in,
     read_tree,
+    units_of,
     with_spare_dimensions,
 )
 from converters.formats.silverdecisions.code import Interpreter, saved_scope
@@ -30,7 +32,7 @@ from vbsx.models.formulas import Quantity, value_of
 from vbsx.models.nodes import Objective
 
 _Json = dict[str, Any]
-_Bud = tuple[_Json, Scope]
+_Unread = tuple[_Json, Scope]
 _Kind = TypeVar("_Kind", list[Any], _Json)
 
 _KINDS = {"decision": DecisionNode, "chance": ChanceNode}
@@ -58,7 +60,7 @@ def read(source: Source) -> DecisionTree:
 
     def tree(dimensions: Dimensions) -> DecisionTree:
         return DecisionTree(
-            read_tree((root, scope), partial(_read_node, interpreter, dimensions)),
+            read_tree((root, scope), partial(_read_node, interpreter, units_of(dimensions))),
             name=_text(document, "title"),
             description=_text(document, "description"),
             objective=objective,
@@ -107,27 +109,27 @@ def _has_second_payoff(root: _Json) -> bool:
     for node in nodes:
         for edge in edges if isinstance(edges := node.get("childEdges"), list) else ():
             if isinstance(edge, dict) and isinstance(child := edge.get("childNode"), dict):
-                if _payoff(edge, 1, None) not in _NOTHING:
+                if isinstance(payoff := edge.get("payoff"), list) and len(payoff) > 1 and payoff[1] not in _NOTHING:
                     return True
                 nodes.append(child)
     return False
 
 
-def _read_node(interpreter: Interpreter, dimensions: Dimensions, unread: _Bud) -> NodeDraft[_Bud]:
+def _read_node(interpreter: Interpreter, units: Units, unread: _Unread) -> NodeDraft[_Unread]:
     node, scope = unread
     kind = _KINDS.get(_text(node, "type").lower())
     if kind is None:
         raise InputError(f"expected a decision or chance node, found the type {_text(node, 'type')[:40]!r}")
     if code := _text(node, "code"):
         scope = interpreter.run(code, scope, saved_scope(node.get("expressionScope")))
-    branches: list[BranchDraft[_Bud]] = []
+    branches: list[BranchDraft[_Unread]] = []
     chances: list[Quantity | None] = []
     for position, edge in enumerate(_objects(node, "childEdges")):
         name, child = _text(edge, "name"), _part(edge, "childNode", dict)
         branch = f"branch {name!r}" if name else f"branch {position + 1}"
         if not child:
             raise InputError(f"the path has no end: {branch} leads to no node")
-        payoff = payoff_in(dimensions, partial(_amount, interpreter, scope, edge, branch))
+        payoff = payoff_in(units, partial(_amount, interpreter, scope, edge, branch))
         leaf = _text(child, "type").lower() == "terminal" and not child.get("childEdges")
         branches.append(BranchDraft(name, None if leaf else (child, scope), payoff))
         if kind is ChanceNode:
@@ -165,6 +167,8 @@ def _payoff(holder: _Json, index: int, absent: object) -> object:
 
 def _text(holder: _Json, key: str) -> str:
     value = holder.get(key)
+    if type(value) is str:
+        return value
     if isinstance(value, dict | list):
         raise InputError(f"{key!r} must be text")
     return "" if value is None else str(value)
