@@ -9,6 +9,7 @@ from .api.files import from_pgmpy as from_pgmpy
 from .api.files import from_pyagrum as from_pyagrum
 from .api.files import read as read
 from .api.files import to_diagram as to_diagram
+from .api.files import to_networkx as to_networkx
 from .api.files import to_pgmpy as to_pgmpy
 from .api.files import to_pyagrum as to_pyagrum
 from .api.files import to_system as to_system

@@ -109,3 +109,14 @@ def from_pgmpy(network: Any, nodes: Iterable[Node] = ()) -> InfluenceDiagram:
     from converters.bridges import pgmpy_bridge
 
     return pgmpy_bridge.from_pgmpy(network, nodes)
+
+
+def to_networkx(model: Model) -> Any:
+    """The model's structure as a directed networkx graph, whose nodes have a `kind` and a `label`.
+
+    >>> vbsx.to_networkx(vbsx.read("fixtures/diabetes.net")).nodes["T"]["kind"]
+    'decision'
+    """
+    from converters.bridges import networkx_bridge
+
+    return networkx_bridge.to_networkx(convert.checked(model))

@@ -1,4 +1,7 @@
-"""Orders in time: topological sorting, the order of decisions, and the stages of a precedence relation."""
+"""Orders in time: topological sorting, the order of decisions, and the stages of a precedence relation.
+
+Every model is sorted when it is built, and importing networkx for that would add 0.2 s to a cold `vbsx solve`.
+"""
 
 import heapq
 from collections.abc import Collection, Mapping, Sequence
