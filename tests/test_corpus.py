@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import vbsx
-from converters.bridges.pgmpy_bridge import pgmpy_marginals
+from tests.pgmpy_oracle import pgmpy_marginals
 
 pytestmark = pytest.mark.filterwarnings("ignore::vbsx.VbsxWarning")
 _TABLE = Path(os.environ.get("VBSX_CORPUS") or ".") / "expected.tsv"

@@ -88,17 +88,6 @@ def pgmpy_expected_utility(diagram: InfluenceDiagram, strategy: Strategy, eviden
     return float(sum(posterior @ numbers_of(utility).floats for posterior, utility in pairs))
 
 
-def pgmpy_marginals(
-    diagram: InfluenceDiagram, strategy: Strategy | None = None, evidence: Evidence | None = None
-) -> dict[str, dict[str, float]]:
-    """By pgmpy, the posterior probability of each state of each chance variable."""
-    posteriors = _posteriors(diagram, strategy, evidence or {}, [(node.name,) for node in diagram.chances])
-    return {
-        node.name: dict(zip(node.states, posterior.tolist(), strict=True))
-        for node, posterior in zip(diagram.chances, posteriors, strict=True)
-    }
-
-
 @contextmanager
 def _pgmpy(failure: str = "pgmpy failed") -> Iterator[None]:
     """Silence pgmpy for the block, and turn its failures, which can be of any class, into ours."""

@@ -8,10 +8,11 @@ import pytest
 from pgmpy.factors.discrete import TabularCPD
 from pgmpy.models import DiscreteBayesianNetwork
 
-from converters.bridges.pgmpy_bridge import from_pgmpy, pgmpy_expected_utility, pgmpy_marginals, read_bif, to_pgmpy
+from converters.bridges.pgmpy_bridge import from_pgmpy, pgmpy_expected_utility, read_bif, to_pgmpy
 from tests.converters.formats.diagrams import FIXTURES, edited, saved
 from tests.converters.formats.test_damaged_files import assert_survives_mutations
 from tests.oracle import brute_force_meu, random_diagram, utility, weight
+from tests.pgmpy_oracle import pgmpy_marginals
 from vbsx.models import Chance, Decision, InfluenceDiagram, InputError, Policy, Strategy, Utility
 
 BIF = """network lawn { property author me; }
@@ -81,7 +82,7 @@ def test_expected_utility_and_marginals_match_a_sum_over_all_worlds(seed):
 )
 def test_bad_evidence_is_refused(evidence, message):
     with pytest.raises(InputError, match=message):
-        pgmpy_marginals(InfluenceDiagram(LAWN), evidence=evidence)
+        pgmpy_expected_utility(InfluenceDiagram(LAWN), Strategy([]), evidence)
 
 
 @pytest.mark.parametrize(
@@ -169,7 +170,7 @@ def test_the_libraries_load_late_and_quietly():
     script = (
         "import sys; from converters.bridges import pgmpy_bridge as b, pyagrum_bridge;"
         "assert not {'pgmpy', 'pyagrum', 'networkx'} & set(sys.modules);"
-        f"b.pgmpy_marginals(b.read_bif({BIF!r}), evidence={{'Wet': 'yes'}})"
+        f"b.pgmpy_expected_utility(b.read_bif({BIF!r}), None, {{'Wet': 'yes'}})"
     )
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=FIXTURES.parent)
     assert (run.returncode, run.stdout, run.stderr) == (0, "", "")

@@ -46,7 +46,8 @@ def test_pyagrum_finds_the_meu_of_a_random_diagram_in_our_xmlbif(gum, tmp_path, 
 def test_pyagrum_finds_the_meu_of_the_corpus_diagrams_in_our_xmlbif(gum, tmp_path, corpus):
     for row, diagram in corpus_diagrams(corpus):
         # On this one, pyAgrum returns less with the memory arcs than without, which cannot be right.
-        if diagram.utilities and "problema_2_unrolled" not in row["file"]:
+        # DAN-king's thousands of scenarios make a diagram that pyAgrum does not finish.
+        if diagram.utilities and not any(name in row["file"] for name in ("problema_2_unrolled", "DAN-king")):
             write_noting(diagram, tmp_path / "a.bifxml")
             expected = float(row["expect"].split("|")[0])
             assert pyagrum_meu(gum, tmp_path / "a.bifxml") == pytest.approx(expected, rel=1e-8), row["file"]
