@@ -1,3 +1,4 @@
+import csv
 import itertools
 import json
 import random
@@ -6,9 +7,9 @@ from fractions import Fraction
 import pytest
 
 import vbsx
-from comparators import methods
 from tests.random_parameters import random_diagram
 from vbsx import Branch, Criterion, DecisionNode, DecisionTree
+from vbsx.solving import methods
 
 pytestmark = pytest.mark.filterwarnings("ignore::vbsx.VbsxWarning")
 COST, QALY = Criterion("Cost", role="cost", weight=-1), Criterion("QALY", role="effect", weight=10)
@@ -86,8 +87,8 @@ def test_an_effect_that_is_minimised_keeps_its_sign():
 def test_k_points_take_about_2k_solves(monkeypatch):
     calls, solve = [], methods.solve
     monkeypatch.setattr(methods, "solve", lambda *arguments: calls.append(1) or solve(*arguments))
-    assert len(vbsx.frontier(menu(*((str(n), n * n, n) for n in range(20)))).points) == 20
-    assert len(calls) <= 40
+    assert len(vbsx.frontier(vbsx.to_diagram(menu(*((str(n), n * n, n) for n in range(20))))).points) == 20
+    assert 20 <= len(calls) <= 40
 
 
 def test_the_command_and_the_report(run, fixtures, tmp_path):
@@ -111,3 +112,23 @@ def test_refusals(run, fixtures, file, flags, message):
     done = run("frontier", fixtures / file, *flags)
     assert done.status == 2
     assert message in done.err
+
+
+def test_a_real_files_copies_have_its_frontier(cases, tmp_path):
+    paths = {
+        table.parent / row["file"]
+        for table in cases.glob("*/expected.tsv")
+        for row in csv.DictReader(table.read_text("utf-8").splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE)
+        if row["command"] == "frontier" and row["expect"].startswith("{")
+    }
+    assert len(paths) >= 10
+
+    def figures(model):
+        return [figure for point in vbsx.frontier(model).points for figure in (point.cost, point.effect)]
+
+    # Unfolded, this network's 243,000 leaves take minutes.
+    for path in sorted(each for each in paths if "DAN-mediastinet" not in each.name):
+        expected = figures(model := vbsx.read(path))
+        for name in ["copy.vbs.json"] + ["copy.pgmx"] * (path.suffix != ".amua"):
+            vbsx.write(model, tmp_path / name)
+            assert figures(vbsx.read(tmp_path / name)) == pytest.approx(expected, rel=1e-9, abs=1e-9), (path, name)

@@ -4,7 +4,7 @@ A strategy's net benefit is a line in the willingness to pay. Solving where two 
 strategy above both, or proves that there is none between them. So k strategies take about 2k solves.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -12,15 +12,13 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from comparators import methods
-from vbsx.models import DecisionNode, DecisionTree, InputError, Model, Strategy, TreeStrategy, warn
-from vbsx.models.binding import with_weights
+from vbsx.analysis.pricing import Line, Pricing, pricing_of
+from vbsx.models import DecisionNode, DecisionTree, InputError, Model, Strategy, TreeStrategy
 from vbsx.models.display import Displayable
 from vbsx.models.evidence import findings_in
 from vbsx.models.strategy_graph import Decide, StrategyGraph
 from vbsx.solving.case import Case
-from vbsx.solving.graph import strategy_graph
-from vbsx.solving.objective import effect_sign, net_benefit, require_cost_and_effect, scales
+from vbsx.solving.objective import effect_sign, require_cost_and_effect
 from vbsx.solving.results import Value
 
 _MOST_ACTS = 30
@@ -36,12 +34,12 @@ class FrontierPoint:
     icer: Value | None
     wtp: Fraction = field(repr=False)
     policies: Strategy | TreeStrategy = field(repr=False)
-    case: Case = field(repr=False, compare=False)
+    pricing: Pricing = field(repr=False, compare=False)
 
     @cached_property
     def strategy(self) -> StrategyGraph:
         """Its ties are those at `wtp`: where it was found, it may have tied with another strategy."""
-        return strategy_graph(_priced(self.case, self.wtp, Fraction(1)), self.policies)
+        return self.pricing.graph(self.policies, self.wtp)
 
 
 class Dominated(NamedTuple):
@@ -66,36 +64,29 @@ class Frontier(Displayable):
     warnings: Sequence[str] = ()
 
 
-class _Line(NamedTuple):
-    """Exactly what was found, with an effect of which more is better."""
-
-    cost: Fraction
-    gain: Fraction
-    policies: Strategy | TreeStrategy
-
-
 def frontier(case: Case) -> Frontier:
     options = case.options
     if options.criterion is not None or options.wtp is not None or options.objective:
         raise InputError("a frontier covers every willingness to pay: --wtp, --criterion and --objective do not apply")
     require_cost_and_effect(case.model, "a frontier")
-    lines = _efficient(case)
-    points = _points(case, lines)
+    pricing = pricing_of(case)
+    lines = _efficient(pricing)
+    points = _points(pricing, lines)
     return Frontier(points, _dominated(case, lines, points), case.model)
 
 
-def _efficient(case: Case) -> list[_Line]:
-    slack = Fraction(0) if case.options.exact else _ROUNDING
-    found = [_best(case, Fraction(0), Fraction(1)), _best(case, Fraction(1), Fraction(0))]
+def _efficient(pricing: Pricing) -> list[Line]:
+    slack = Fraction(0) if pricing.case.options.exact else _ROUNDING
+    found = [pricing.best(Fraction(0), Fraction(1)), pricing.best(Fraction(1), Fraction(0))]
     gaps = [(found[0], found[1])]
     while gaps:
         low, high = gaps.pop()
         if _less(low.cost, high.cost, slack) and _less(low.gain, high.gain, slack):
-            middle = _best(case, (high.cost - low.cost) / (high.gain - low.gain), Fraction(1))
+            middle = pricing.best((high.cost - low.cost) / (high.gain - low.gain), Fraction(1))
             if _above(middle, low, high, slack) and not any(middle[:2] == each[:2] for each in found):
                 found.append(middle)
                 gaps += [(low, middle), (middle, high)]
-    hull: list[_Line] = []
+    hull: list[Line] = []
     for line in sorted(found, key=lambda line: (line.cost, -line.gain)):
         if hull and not _less(hull[-1].gain, line.gain, slack):
             continue
@@ -107,7 +98,8 @@ def _efficient(case: Case) -> list[_Line]:
     return hull
 
 
-def _points(case: Case, hull: Sequence[_Line]) -> list[FrontierPoint]:
+def _points(pricing: Pricing, hull: Sequence[Line]) -> list[FrontierPoint]:
+    case = pricing.case
     number = Fraction if case.options.exact else float
     icers = [(high.cost - low.cost) / (high.gain - low.gain) for low, high in pairwise(hull)]
     spans = pairwise([Fraction(0), *icers, 3 * max(icers, default=Fraction(1))])
@@ -118,60 +110,41 @@ def _points(case: Case, hull: Sequence[_Line]) -> list[FrontierPoint]:
             number(low) if low else None,
             (low + high) / 2,
             line.policies,
-            case,
+            pricing,
         )
         for line, (low, high) in zip(hull, spans, strict=True)
     ]
-
-
-def _priced(case: Case, of_effect: Fraction, of_cost: Fraction) -> Case:
-    model = with_weights(case.model, net_benefit(case.model, of_effect, of_cost))
-    return Case(model if model.objective == "max" else replace(model, objective="max"), case.options)
-
-
-def _best(case: Case, of_effect: Fraction, of_cost: Fraction) -> _Line:
-    model = case.model
-    solution = methods.solve(
-        _priced(case, of_effect, of_cost), "rollback" if isinstance(model, DecisionTree) else "fusion"
-    )
-    if solution.local_optimum:
-        warn("with limited recall some of these strategies are local optima, so better ones may exist")
-    cost, effect = (_sum(scales(model, role), solution.criteria) for role in ("cost", "effect"))
-    return _Line(cost, effect * effect_sign(model), solution.strategy)
-
-
-def _sum(weights: Mapping[str, Fraction], totals: Mapping[str, Value]) -> Fraction:
-    return sum((weight * Fraction(totals[name]) for name, weight in weights.items()), Fraction(0))
 
 
 def _less(one: Fraction, two: Fraction, slack: Fraction) -> bool:
     return two - one > slack * max(abs(one), abs(two))
 
 
-def _above(line: _Line, low: _Line, high: _Line, slack: Fraction) -> bool:
+def _above(line: Line, low: Line, high: Line, slack: Fraction) -> bool:
     """Whether it has more net benefit than the other two, where they have the same."""
     of_gain, of_cost = high.cost - low.cost, high.gain - low.gain
     noise = slack * (of_gain * abs(line.gain) + of_cost * abs(line.cost))
     return of_gain * (line.gain - low.gain) - of_cost * (line.cost - low.cost) > noise
 
 
-def _dominated(case: Case, efficient: Sequence[_Line], points: Sequence[FrontierPoint]) -> list[Dominated]:
+def _dominated(case: Case, efficient: Sequence[Line], points: Sequence[FrontierPoint]) -> list[Dominated]:
     slack = Fraction(0) if case.options.exact else _ROUNDING
     others = {}
     for decision, act, committed in _other_first_acts(case, points):
         with suppress(InputError):  # the act is forbidden, or the evidence rules it out
-            others[decision, act, committed] = _efficient(committed)
+            pricing = pricing_of(committed)
+            others[decision, act, pricing] = _efficient(pricing)
     known = [*efficient, *(line for lines in others.values() for line in lines)]
 
-    def no_worse(one: _Line, two: _Line) -> bool:
+    def no_worse(one: Line, two: Line) -> bool:
         return not _less(two.cost, one.cost, slack) and not _less(one.gain, two.gain, slack)
 
-    def beaten(line: _Line) -> bool:
+    def beaten(line: Line) -> bool:
         return any(no_worse(other, line) and not no_worse(line, other) for other in known)
 
     return [
-        Dominated(decision, act, all(map(beaten, lines)), _points(committed, lines))
-        for (decision, act, committed), lines in others.items()
+        Dominated(decision, act, all(map(beaten, lines)), _points(pricing, lines))
+        for (decision, act, pricing), lines in others.items()
         if not any(no_worse(line, best) for line in lines for best in efficient)  # a tie is not dominated
     ]
 
@@ -181,7 +154,7 @@ def _other_first_acts(case: Case, points: Sequence[FrontierPoint]) -> Iterator[t
     model = case.model
     if isinstance(model, DecisionTree):
         root = model.root
-        if isinstance(root, DecisionNode) and len(root.branches) <= _MOST_ACTS:
+        if type(root) is DecisionNode and len(root.branches) <= _MOST_ACTS:
             taken = {each.policies.choices[0] for each in points if isinstance(each.policies, TreeStrategy)}
             for at in sorted(set(range(len(root.branches))) - taken):
                 committed = replace(model, root=DecisionNode(root.name, [root.branches[at]]))

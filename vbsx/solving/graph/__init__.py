@@ -37,6 +37,10 @@ def strategy_graph(
             graph = StrategyGraph(tree_steps(strategy, best_branches(strategy.tree, case) if ties else {}))
         else:
             graph = replace(_of_policies(case, strategy, ties, operations), labels=labels_of(case))
+    return within_limit(graph)
+
+
+def within_limit(graph: StrategyGraph) -> StrategyGraph:
     if graph.complete and len(graph.nodes) <= MOST_NODES:
         return graph
     return replace(graph, nodes=beginning(graph.nodes, _FIRST_NODES), complete=False, note=_TOO_LARGE)
