@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
 
 from comparators.arc_reversal import arc_reversal
@@ -10,6 +11,7 @@ from comparators.evaluation import expected_utility
 from comparators.global_solution import global_solution
 from comparators.rollback import rollback
 from comparators.tree_rollback import RolledBack, checked_choices, roll_back
+from converters.transforms.trees.sharing import require_unfoldable
 from vbsx.algebra import COUNT, Algebra, Arithmetic, Operations
 from vbsx.algebra.arithmetic import without_underflow
 from vbsx.algebra.budget import magnitude
@@ -40,6 +42,8 @@ COMPARATORS: dict[str, Method] = {
 }
 METHODS = ("fusion", *COMPARATORS)
 COMPARED = METHODS[:3]
+_FUSED_AT_ONCE = 12_000
+"""Nodes of a shared tree once it is unfolded: about two seconds of fusion."""
 
 
 def count(case: Case, method: str) -> Operations:
@@ -65,12 +69,12 @@ def solve(case: Case, method: str) -> Solution:
 
 
 def solve_or_roll_back(case: Case, method: str = "fusion") -> Solution:
-    """Fusion cannot use a tree's sharing, so where that takes it over the budget the tree is rolled back instead."""
-    try:
+    """Fusion cannot use a tree's sharing, so where that would make it slow the tree is rolled back instead."""
+    if method != "fusion" or not (isinstance(case.model, DecisionTree) and case.model.shared):
         return solve(case, method)
-    except BudgetError:
-        if method != "fusion" or not (isinstance(case.model, DecisionTree) and case.model.shared):
-            raise
+    with suppress(BudgetError):
+        require_unfoldable(case.model, _FUSED_AT_ONCE)
+        return solve(case, method)
     return solve(case, "rollback")
 
 

@@ -38,7 +38,7 @@ from vbsx.solving.limited import solubility
 from vbsx.solving.objective import with_objective
 from vbsx.solving.options import Options
 
-_UNFOLDED_PER_SECOND = 100
+_UNFOLDED_PER_SECOND = 1000
 """Of the budget: the nodes that a shared tree may unfold to, for a method that needs a variable for each."""
 
 
