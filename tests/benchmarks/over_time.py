@@ -16,9 +16,9 @@ FOLDERS = ("genie-time", "om-time", "amua-time")
 HEADINGS = ("file", "horizon", "s", "memory", "10 x: s", "time ratio", "memory ratio")
 
 
-def real_files(cases):
+def real_files(cases, folders=FOLDERS):
     """Each file that has a source and a value, with that value."""
-    for folder in map(cases.joinpath, FOLDERS):
+    for folder in map(cases.joinpath, folders):
         sources, expected = (
             list(csv.DictReader((folder / name).read_text(encoding="utf-8").splitlines(), delimiter="\t"))
             for name in ("sources.tsv", "expected.tsv")
@@ -45,8 +45,8 @@ def rows(cases, require):
             yield [*row, f"{longer['seconds']:.2f}", *ratios]
 
 
-def measured(*arguments):
-    command = [sys.executable, "-m", __spec__.name, *map(str, arguments)]
+def measured(*arguments, module=__spec__.name):
+    command = [sys.executable, "-m", module, *map(str, arguments)]
     return json.loads(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
 
 
