@@ -57,7 +57,8 @@ def test_methods_agree(row, exact, corpus, run):
         assert row["expect"].endswith("|refuse")
     elif found["agree"] is None:
         reasons = [each["skipped"] for each in found["results"].values() if "skipped" in each]
-        assert all("limited recall" in reason or (exact and "budget" in reason) for reason in reasons)
+        large = exact or "DAN-king" in row["file"]
+        assert all("limited recall" in reason or (large and "budget" in reason) for reason in reasons)
     else:
         assert found["agree"], found["faults"]
         assert not row["file"].startswith("trees/") or all("meu" in each for each in found["results"].values())

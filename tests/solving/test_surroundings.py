@@ -31,7 +31,7 @@ def test_rare_evidence_times_a_tiny_utility_does_not_underflow(method, elsewhere
 
 
 def test_the_callers_decimal_context_changes_nothing():
-    with decimal.localcontext(prec=2, Emin=-9, traps=[decimal.Inexact, decimal.FloatOperation]) as context:
+    with decimal.localcontext(prec=2, Emin=-9, flags=[], traps=[decimal.Inexact, decimal.FloatOperation]) as context:
         solution = vbsx.solve(rare(1e-250, [1.234, 0, 1.235, 0]), evidence={"X": "a"})
         assert solution.meu == pytest.approx(1.235, rel=1e-15)
         assert (solution.strategy_graph.nodes[0].act, solution.strategy_graph.nodes[0].ties) == ("b", ())

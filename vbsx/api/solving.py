@@ -10,7 +10,6 @@ from comparators import methods
 from comparators import paper as the_paper
 from vbsx.algebra import Operations
 from vbsx.algebra.deadline import deadline
-from vbsx.analysis.scenarios import scenario_marginals
 from vbsx.api.calls import call
 from vbsx.fusion.plan import Plan
 from vbsx.models import Model, Strategy, TreeStrategy
@@ -85,6 +84,8 @@ def marginals(model: Model, **options: Unpack[Keywords]) -> dict[str, dict[str, 
     >>> vbsx.marginals(vbsx.read("fixtures/diabetes.net"), exact=True)["D"]["d"]
     Fraction(1, 10)
     """
+    from vbsx.analysis.scenarios import scenario_marginals
+
     with prepared(model, options, for_utility=False) as (case, _):
         return scenario_marginals(case, case.network) if case.network else posteriors(case)
 
