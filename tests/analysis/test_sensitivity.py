@@ -12,6 +12,7 @@ import pytest
 import vbsx
 from tests import random_parameters
 from tests.oracle import brute_force_meu, random_diagram
+from tests.random_systems import random_system, system_meu
 from tests.random_trees import random_tree, tree_value
 from vbsx import Branch, Chance, ChanceNode, Decision, DecisionNode, DecisionTree, InfluenceDiagram, Parameter, Utility
 from vbsx.analysis.sensitivity.changes import changes
@@ -72,6 +73,21 @@ def test_cells_of_a_diagram(seed):
             assert worths[1] == brute_force_meu(at_value(sweep.values[1]), {first: act})
         assert_floats_agree(diagram, name, ends, sweep)
         assert vbsx.sensitivity(vbsx.to_system(diagram), {name: ends}, exact=True).thresholds[name] == sweep.thresholds
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_utility_of_a_system_with_arbitrary_potentials(seed):
+    system = replace(random_system(seed), combination=["sum", "product"][seed % 2])
+    first, *others = system.utilities
+    name = f"{first.name}[{','.join(f'{each}={system.by_name[each].states[0]}' for each in first.parents)}]"
+
+    def meu_at(value):
+        return system_meu(
+            replace(system, utilities=[replace(first, table=[value, *first.table.fractions()[1:]]), *others])
+        )
+
+    sweep = vbsx.sensitivity(system, {name: (-200, 200)}, points=4, exact=True).sweeps[name]
+    assert_thresholds_are_the_kinks(sweep, meu_at)
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -223,6 +239,16 @@ def test_two_way_map(seed):
     for (row, x), (column, p) in product(enumerate(grid.up), enumerate(grid.across)):
         act = grid.openings[grid.best[row][column]].nodes[0].act
         assert brute_force_meu(at(p, x), {"D": "yn".index(act)}) == brute_force_meu(at(p, x))
+
+
+def test_two_way_over_a_parameter_and_a_cell():
+    p = Parameter("p", 1)
+    vary = {"p": (0, 4), "payoff[no]": (1, 7)}
+    grid = vbsx.sensitivity(bet(2 * p, p), vary, two_way=True, points=3).two_way
+    acts = [[grid.openings[each].nodes[0].act for each in row] for row in grid.best[::2]]
+    assert acts == [["no", "yes", "yes"], ["no", "no", "yes"]]
+    with pytest.raises(vbsx.InputError, match="which it depends on"):
+        vbsx.sensitivity(bet(2 * p, p), ["p", "payoff[yes]"], two_way=True)
 
 
 def test_by_default_parameters_go_over_their_distributions_and_stay_valid():

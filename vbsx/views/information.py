@@ -14,6 +14,7 @@ from vbsx.views.terminal import exact_number, lines, paragraph, plural, table
 
 _MOST_ROWS, _MOST_BARS, _MOST_DECISIONS = 40, 15, 10
 _NO_DECISION = "There is no decision to make, so information is worth nothing."
+_ALL = "all that no decision influences, at the start"
 
 
 def information_text(found: Information) -> str:
@@ -62,9 +63,7 @@ def information_record(found: Information) -> Record:
 
 def information_chart(found: Information) -> Chart:
     gains, several = _gains(found), len(found.information) > 1
-    bars = (
-        [Bar("all together, at the start", [(float(found.perfect), 1)], brief(found.perfect))] if found.perfect else []
-    )
+    bars = [Bar(_ALL, [(float(found.perfect), 1)], brief(found.perfect))] if found.perfect else []
     for name, decision, gain in gains[:_MOST_BARS]:
         bars.append(Bar(f"{name}, before {decision}" if several else name, [(float(gain), 0)], brief(gain)))
     notes = [f"The {_MOST_BARS} greatest of {len(gains):,}."] if gains[_MOST_BARS:] else []

@@ -4,10 +4,11 @@ from collections.abc import Hashable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from functools import partial
+from itertools import permutations
 
 from vbsx.analysis.sensitivity.changes import opening
-from vbsx.analysis.sensitivity.inputs import Probability
-from vbsx.analysis.sensitivity.ranges import Range
+from vbsx.analysis.sensitivity.inputs import Probability, Setting, model_at
+from vbsx.analysis.sensitivity.ranges import Range, asked_for
 from vbsx.analysis.sensitivity.results import Sweep, TwoWay
 from vbsx.analysis.sensitivity.study import Study, strategy_at
 from vbsx.analysis.sensitivity.varied import Invalid, Point
@@ -15,6 +16,7 @@ from vbsx.analysis.tasks import each_done
 from vbsx.models import BudgetError, InputError
 from vbsx.models.scalars import fraction
 from vbsx.models.strategy_graph import StrategyGraph
+from vbsx.solving.case import Case
 from vbsx.solving.options import Options
 
 _TASKS, _MOST_OPENINGS = 8, 200
@@ -46,6 +48,7 @@ def two_way(
     """A default range is taken as its sweep has narrowed it."""
     ends = {name: (fraction(sweep.values[0]), fraction(sweep.values[-1])) for name, sweep in sweeps.items()}
     ranges = [Range(each.input, *ends[each.input.name]) if each.default else each for each in ranges]
+    _require_independent(study.case, ranges)
     worths = study.worths(ranges)
     across, up = study.grids(worths, points)
     grid = [(x, y) for y in up for x in across]
@@ -67,6 +70,14 @@ def two_way(
     }
     rows = [[numbers.get(key) for key in found[at : at + len(across)]] for at in range(0, len(grid), len(across))]
     return TwoWay((ranges[0].input.name, ranges[1].input.name), across, up, rows, list(graphs))
+
+
+def _require_independent(case: Case, ranges: Sequence[Range]) -> None:
+    for (setting, *ends, _), (cell, *_) in permutations(ranges):
+        for end in ends if isinstance(setting, Setting) and not isinstance(cell, Setting) else ():
+            moved = Case(model_at(case.stated, [setting], [end], case.options.exact), case.options)
+            if asked_for(moved, {cell.name: None})[0].input.value != cell.value:
+                raise InputError(f"--two-way cannot vary {cell.name!r} beside {setting.name!r}, which it depends on")
 
 
 def _openings(study: Study, ranges: Sequence[Range], points: Sequence[Point]) -> list[Hashable]:
