@@ -14,7 +14,8 @@ from tests.histories import follow, histories, mean, outcomes, rolled_back
 from tests.oracle import random_diagram
 from tests.random_systems import random_system
 from tests.random_trees import random_tree
-from tests.solving.test_attitudes import bets, near, paths, some_evidence
+from tests.solving.test_attitudes import average_for, bets, near, paths, some_evidence
+from tests.test_corpus import SOLVABLE, name
 from vbsx import Branch, Chance, ChanceNode, Constraint, Decision, DecisionNode, DecisionTree, InfluenceDiagram, Utility
 from vbsx.analysis import convolution
 
@@ -68,6 +69,25 @@ def test_trees(seed):
         for branch, act in zip(tree.root.branches, found.acts, strict=True):
             alone = DecisionTree(DecisionNode("", [branch]), objective=tree.objective, payoff=tree.payoff)
             assert act.risk.mean == near(vbsx.solve(alone).meu)
+
+
+@pytest.mark.parametrize("row", [row for row in SOLVABLE if "|" not in row["expect"] and not row["options"]], ids=name)
+def test_a_real_files_distribution_gives_what_was_optimised(row, corpus):
+    """The distribution is found in other arithmetic than the solution."""
+    model = vbsx.read(corpus / row["file"])
+    found = vbsx.risk(model)
+    assert found.mean == pytest.approx(float(row["expect"]), rel=1e-8, abs=1e-12)
+    for options in ({"rule": "maxi-min"}, {"risk_tolerance": found.sd or 1}):
+        found = vbsx.risk(model, **options)
+        pairs = [(chance, total) for total, chance in found.distribution]
+        assert found.solution.meu == near(average_for(model, options)(pairs))
+
+
+def test_acts_that_pass_the_budget_leave_a_note():
+    nodes = [Decision("D", [str(n) for n in range(101)]), Utility("U", ["D"], list(range(101)))]
+    found = vbsx.risk(InfluenceDiagram(nodes))
+    assert (found.distribution, found.acts) == ([(100, 1)], [])
+    assert "the first acts are left out" in found.notes[0]
 
 
 def test_under_a_chance_root_an_act_is_taken_on_every_path():

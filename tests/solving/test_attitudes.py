@@ -19,6 +19,7 @@ from tests.oracle import random_diagram
 from tests.random_systems import random_system
 from tests.random_trees import random_tree
 from vbsx import Branch, Chance, ChanceNode, Decision, DecisionNode, DecisionTree, InfluenceDiagram, InputError, Utility
+from vbsx.analysis import first_acts
 from vbsx.cli.commands import commands
 
 pytestmark = pytest.mark.filterwarnings("ignore::vbsx.VbsxWarning")
@@ -85,6 +86,21 @@ def test_every_method_equals_the_list_of_histories(seed):
         assert vbsx.evaluate(model, solution.strategy, evidence=evidence, **options) == near(expected)
     if "rule" in options:
         assert vbsx.solve(model, exact=True, evidence=evidence, **options).meu == expected
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_first_acts_are_worth_their_histories(seed):
+    model, options = random_diagram(seed, 4, 2, states=(2, 2, 3)), attitude(seed)
+    rows, average = histories(model), average_for(model, options)
+    found = first_acts(vbsx.solve(model, **options))
+    assert found.choices or found.regardless
+    for decision, observed, probability, acts in [*found.choices, *filter(None, [found.regardless])]:
+        for act in acts:
+            kept = [row for row in rows if {*observed, (decision, act.name)} <= row[0].items()]
+            assert act.value == near(rolled_back(model, kept, average, best_for(model, options)))
+        assert probability == near(
+            sum(row[1] for row in rows if {*observed} <= row[0].items()) / sum(row[1] for row in rows)
+        )
 
 
 def paths(node, choices, number=0):

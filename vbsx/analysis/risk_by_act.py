@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from vbsx.algebra.deadline import check_deadline, deadline
+from vbsx.algebra.deadline import check_deadline, deadline, seconds_left
 from vbsx.analysis.commitments import Commitment, commitments
 from vbsx.analysis.risk import RiskProfile, profile_of
 from vbsx.models import BudgetError
 from vbsx.models.averages import averaged_in, require_unaveraged
 from vbsx.models.display import Displayable
+from vbsx.models.errors import listing
 from vbsx.models.numbers import Array
 from vbsx.solving.results import Solution
 
@@ -91,10 +92,12 @@ def risk(solution: Solution, tail: float = TAIL, seconds: float = math.inf) -> R
         return ActRisk(each.act, each.chosen, Exposure(own, tail, minimised))
 
     try:
-        with deadline(min(seconds, solution.case.options.budget.seconds)):
+        with deadline(min(seconds, solution.case.options.budget.seconds, 0.8 * seconds_left())):
             decision, found, notes = commitments(solution)
             acts = list(map(of_act, found))
     except BudgetError as error:
         check_deadline()
         decision, acts, notes = None, [], [f"the first acts are left out: {error}"]
+    if not profile.samples and (estimated := [each.act for each in acts if each.risk.samples]):
+        notes = [*notes, f"the figures for {listing(estimated)} are estimates from sampled histories"]
     return Risk(profile, tail, minimised, solution=solution, decision=decision, acts=acts, notes=notes)

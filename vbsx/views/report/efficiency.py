@@ -6,6 +6,7 @@ from typing import NamedTuple
 from vbsx.algebra.deadline import deadline
 from vbsx.analysis.frontier import frontier
 from vbsx.models import VbsxError
+from vbsx.solving.attitudes import require_neutral
 from vbsx.solving.case import Case
 from vbsx.solving.objective import scales
 from vbsx.views import frontier as views
@@ -29,8 +30,9 @@ def efficiency(case: Case) -> Efficiency | None:
     if not (scales(case.model, "cost") and scales(case.model, "effect")):
         return None
     try:
+        require_neutral(case.options, "this is found from expected values")
         with deadline(_SECONDS):
-            options = replace(case.neutral.options, criterion=None, wtp=None, objective=None)
+            options = replace(case.options, criterion=None, wtp=None, objective=None)
             found = frontier(Case(case.model, options))
             shown = found.points[:_MOST_ROWS]
             rows = tuple(
