@@ -10,8 +10,8 @@ from typing import Literal
 from converters.formats.common import factors
 from converters.formats.common.drafts import Draft
 from converters.formats.common.factors import Factor
+from converters.formats.common.tokens import Token
 from converters.formats.elvira.syntax import Function, Keyed, Split, Statement
-from converters.formats.elvira.tokens import Token
 from vbsx.models import InputError, Numbers
 from vbsx.models.errors import listing
 from vbsx.models.nodes import repeated

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from converters.formats.common.drafts import once
 from converters.formats.common.factors import blaming
-from converters.formats.elvira.tokens import Token, Tokens
+from converters.formats.common.tokens import Token
+from converters.formats.elvira.tokens import Tokens
 
 MAX_NESTING = 64
 """Of the cases of a tree, the brackets of a constraint, and super-value nodes."""

@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from vbsx.models import InputError
+from converters.formats.common.tokens import Token, TokenStream
 
 _TOKEN = re.compile(
     r"""(?:\s++|//[^\n]*+|/\*.*?\*/)*+(?:
-        "(?P<string>[^"]*+)"
+        (?P<string>"[^"]*+")
       | (?P<unclosed>"|/\*)
       | (?P<mark><->|->|[(){}\[\]=;,|&!#<])
       | (?P<word>(?:[^\s(){}\[\]=;,|&!#<"/]++|/(?![/*]))++)
@@ -19,39 +18,11 @@ _TOKEN = re.compile(
 _NUMBERS = re.compile(r"[0-9eE+\-.,#\s]*+(?=\))")
 
 
-class Token(NamedTuple):
-    """`kind` is "string", "word", "end" or the mark itself. A string's `text` has no quotes."""
-
-    kind: str
-    text: str
-    line: int
-    offset: int
-
-
-class Tokens:
-    """A stream with one token of look-ahead, `next`."""
-
-    def __init__(self, text: str) -> None:
-        self._text = text
-        self.next = Token("end", "", 1, 0)
-        self._scan(0)
-
-    def take(self) -> Token:
-        token = self.next
-        self._scan(self._end)
-        return token
-
-    def skip(self, kind: str) -> bool:
-        """Take the next token if it is of this kind."""
-        return self.next.kind == kind and bool(self.take())
+class Tokens(TokenStream):
+    PATTERN = _TOKEN
 
     def skip_word(self, word: str) -> bool:
         return self.next.text.lower() == word and self.skip("word")
-
-    def expect(self, kind: str) -> Token:
-        if self.next.kind != kind:
-            raise self.unexpected(repr(kind))
-        return self.take()
 
     def name(self, what: str = "a name") -> Token:
         if self.next.kind not in ("word", "string"):
@@ -71,21 +42,3 @@ class Tokens:
             return ""
         self._scan(found.end())
         return found[0].replace(",", " ").replace("#", " # ")
-
-    def unexpected(self, wanted: str) -> InputError:
-        found = "the end of the file" if self.next.kind == "end" else repr(self.next.text[:40])
-        return self.fault(f"expected {wanted}, found {found}")
-
-    def fault(self, cause: str) -> InputError:
-        at = self.next
-        return InputError(cause, line=at.line, column=at.offset - self._text.rfind("\n", 0, at.offset))
-
-    def _scan(self, offset: int) -> None:
-        found = _TOKEN.match(self._text, offset)
-        assert found and found.lastgroup
-        kind, self._end = found.lastgroup, found.end()
-        text, start = found[kind], found.start(kind) - (kind == "string")
-        line = self.next.line + self._text.count("\n", self.next.offset, start)
-        self.next = Token(text if kind == "mark" else kind, text, line, start)
-        if kind == "unclosed":
-            raise self.fault(f"a {'comment' if text == '/*' else 'string'} is never closed")

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 
 from converters.formats.common.drafts import Kind
-from converters.formats.hugin.tokens import Token, Tokens
+from converters.formats.common.tokens import Token
+from converters.formats.hugin.tokens import Tokens
 
 _KINDS: dict[str, Kind] = {"node": "chance", "decision": "decision", "utility": "utility"}
 _UNSUPPORTED = {
