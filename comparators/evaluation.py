@@ -3,6 +3,7 @@
 import itertools
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from converters.transforms.factorise import BayesNet, as_diagram
@@ -55,7 +56,12 @@ def _eliminate(
             table = algebra.fix(table, variable, state)
         return table
 
-    network = as_diagram(problem, algebra)
+    def joined(utilities: list[Table], apart_from: tuple[int, ...] = ()) -> list[Table]:
+        return (
+            [product(utilities, algebra)] if problem.product and utilities else _added(utilities, algebra, apart_from)
+        )
+
+    network = as_diagram(replace(problem, product=False), algebra)  # with no maximum, factors can stay apart
     kept = _needed(network, policies, case)
     # A potential sums to 1 over its heads; one with evidence in it has the head -1, which never goes.
     heads = {cut(t): {-1 if head in case else head} for head, t in network.conditionals.items() if head in kept}
@@ -69,17 +75,17 @@ def _eliminate(
             policy = cut(policies[variable]) if not algebra.counting else _shape_of(policies[variable], case)
             for potential in potentials:
                 heads[pool.put(algebra.follow(potential, variable, policy))] = heads.pop(potential)
-            results = [algebra.follow(each, variable, policy) for each in _added(utilities, algebra, policy.variables)]
+            results = [algebra.follow(each, variable, policy) for each in joined(utilities, policy.variables)]
         else:
             weight = product(potentials, algebra)
             if rest := set().union(*map(heads.pop, potentials)) - {variable}:
                 marginal = pool.put(algebra.sum(weight, [variable]))
                 heads[marginal] = rest
                 weight = algebra.divide(weight, marginal) if utilities else marginal
-            results = [algebra.multiply(weight, each, [variable]) for each in _added(utilities, algebra)]
-        for result in _added(results, algebra):
+            results = [algebra.multiply(weight, each, [variable]) for each in joined(utilities)]
+        for result in joined(results):
             crowded.update(dict.fromkeys(pool.put(result).variables, result.cells))
-    value = total([table for table in pool.tables if table not in heads], algebra)
+    value = (product if problem.product else total)([table for table in pool.tables if table not in heads], algebra)
     return value, product(heads, algebra), crowded
 
 

@@ -171,6 +171,7 @@ def test_fusion_stays_local_and_nothing_overflows():
     assert solution.meu == solution.certainty_equivalent == near(-200_000 * math.log((1 + math.exp(-0.1)) / 2))
     assert solution.mean == near(200 * 50)
     assert solution.operations.total < 200 * 40
+    assert vbsx.evaluate(bets(200), solution.strategy, risk_tolerance=1000) == near(solution.meu)
     assert vbsx.solve(bets(200, 1e9), risk_tolerance=1).meu == 200 * 40e9
     assert vbsx.solve(bets(200, -1e9), risk_tolerance=1, objective="min").meu == -200 * 40e9
 
