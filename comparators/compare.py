@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -20,6 +20,7 @@ from vbsx.solving.results import Answer, Comparison, Skipped, Solution, Value
 
 PEERS = ("pgmpy", "pyagrum")
 TOLERANCE = 1e-9
+_ENUMERATION_SECONDS = 5
 
 
 def compare(case: Case, peers: Sequence[str] = ()) -> Comparison:
@@ -27,9 +28,9 @@ def compare(case: Case, peers: Sequence[str] = ()) -> Comparison:
         require_choice("another library", peer, PEERS)
     results: dict[str, Answer | Skipped] = {}
     notes = notes_on(case)
-    for method in methods.COMPARED:
+    for method, its_case in _methods(case, results):
         try:
-            solution = methods.solve(case, method)
+            solution = methods.solve(its_case, method)
         except (BudgetError, Inapplicable) as error:
             results[method] = Skipped(str(error))
             continue
@@ -44,6 +45,15 @@ def compare(case: Case, peers: Sequence[str] = ()) -> Comparison:
     faults = _faults(answers, _tolerance(case))
     agree = False if faults else True if len(answers) > 1 else None
     return Comparison(results=results, agree=agree, faults=faults, notes=notes)
+
+
+def _methods(case: Case, results: Mapping[str, Answer | Skipped]) -> Iterator[tuple[str, Case]]:
+    """Each method with its case. Where only fusion could claim an optimum, enumeration checks it if that is quick."""
+    yield from ((method, case) for method in methods.COMPARED)
+    fusion = results["fusion"]
+    if isinstance(fusion, Answer) and not fusion.local_optimum and case.solvable is None:
+        seconds = case.options.max_seconds or _ENUMERATION_SECONDS
+        yield "enumerate", replace(case, options=replace(case.options, max_seconds=seconds, trace=False))
 
 
 def counts(case: Case, names: Sequence[str] = methods.COMPARED) -> Mapping[str, Operations | Skipped]:

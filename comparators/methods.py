@@ -22,7 +22,7 @@ from vbsx.models import BudgetError, DecisionTree, InputError, Strategy, TreeStr
 from vbsx.models.nodes import require_choice
 from vbsx.solving.case import Case
 from vbsx.solving.methods import (
-    ONLY_UPDATING,
+    NOT_SOLUBLE,
     Inapplicable,
     Job,
     Method,
@@ -53,8 +53,8 @@ def count(case: Case, method: str) -> Operations:
         roll_back(case.model, algebra)
         return algebra.tally.operations
     job = _job(case, method)
-    if job.local_optimum:
-        raise Inapplicable("the diagram is not soluble, and the number of policy updates depends on its numbers")
+    if job.open_ended:
+        raise Inapplicable("the diagram is not soluble, and the work of the search depends on its numbers")
     return job.operations
 
 
@@ -102,7 +102,7 @@ def _job(case: Case, method: str) -> Job:
     if method == "fusion":
         return fusion_job(case)
     if problem is None:
-        raise Inapplicable(ONLY_UPDATING)
+        raise Inapplicable(NOT_SOLUBLE)
     return counted_job(problem, COMPARATORS[method], options)
 
 

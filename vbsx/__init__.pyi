@@ -5,6 +5,7 @@ from .analysis.information import Information as Information
 from .analysis.risk_by_act import Risk as Risk
 from .analysis.sensitivity import Sensitivity as Sensitivity
 from .api.batch import compare_files as compare_files
+from .api.bounds import bounds as bounds
 from .api.files import from_pgmpy as from_pgmpy
 from .api.files import from_pyagrum as from_pyagrum
 from .api.files import read as read
@@ -59,6 +60,7 @@ from .models.formulas import apply as apply
 from .models.strategy_graph import Decide as Decide
 from .models.strategy_graph import Observe as Observe
 from .models.strategy_graph import StrategyGraph as StrategyGraph
+from .solving.bounds import Bounds as Bounds
 from .solving.check import Check as Check
 from .solving.results import Answer as Answer
 from .solving.results import Comparison as Comparison

@@ -46,7 +46,7 @@ def best_limited(diagram):
     return max(map(worth, itertools.product(*(range(len(decision.states)) for decision, _ in cells))))
 
 
-def test_exact_where_soluble_and_bounded_elsewhere():
+def test_exact_whether_soluble_or_not():
     seen = Counter()
     diagrams = [random_diagram(seed, chances=3, decisions=3, states=(2,), recall="limited") for seed in range(400)]
     for seed, diagram in enumerate([*diagrams, FORGETFUL]):
@@ -57,23 +57,17 @@ def test_exact_where_soluble_and_bounded_elsewhere():
         # Evaluation refuses a policy that looks at anything but drawn parents.
         assert vbsx.evaluate(diagram, solution.strategy, exact=True) == solution.meu, seed
         assert vbsx.solve(diagram, "enumerate", exact=True).meu == expected
-        assert vbsx.check(diagram).soluble is not solution.local_optimum
-        if solution.local_optimum:
-            assert solution.meu <= expected <= solution.bound == perfect
-        else:
-            assert solution.meu == expected, seed
-            assert vbsx.compare(diagram, exact=True).agree is not False
-        seen[solution.local_optimum, expected == perfect] += 1
+        assert solution.meu == expected and not solution.local_optimum, seed
+        assert vbsx.compare(diagram, exact=True).agree
+        seen[vbsx.check(diagram).soluble, expected == perfect] += 1
     assert len(seen) == 4
 
 
-def test_an_insoluble_diagram_is_flagged_in_text_and_json(run, fixtures):
+def test_an_insoluble_diagram_is_solved_in_text_and_json(run, fixtures):
     arguments = ("solve", fixtures / "launch.net", "--recall", "limited")
-    assert "local optimum" in run(*arguments).out
+    assert "MEU: 63" in run(*arguments).out
     found = json.loads(run(*arguments, "--json").out)
-    assert found["local_optimum"] is True
-    assert found["meu"] in (pytest.approx(51), pytest.approx(63))
-    assert found["upper_bound"] == pytest.approx(66.2)
+    assert found["local_optimum"] is False and found["meu"] == pytest.approx(63)
     assert json.loads(run(*arguments, "--json", "--method", "enumerate").out)["meu"] == pytest.approx(63)
     assert run(*arguments, "--method", "rollback").status == 2
 

@@ -17,6 +17,7 @@ WRITTEN = [
     (vbsx.solve(OIL).strategy, "Drill"),
     (vbsx.compare(OIL), "The methods agree"),
     (vbsx.Comparison(file="a.net", error="a.net: no such file"), "no such file"),
+    (vbsx.bounds(OIL), "Upper bound: 22.5"),
     (vbsx.check(OIL), "Well-defined: yes"),
     (vbsx.paper(), "1971/200"),
 ]

@@ -1,6 +1,7 @@
 import shutil
 import sys
 from dataclasses import replace
+from unittest.mock import Mock
 
 import pytest
 from lxml import html
@@ -187,7 +188,8 @@ def test_warnings_from_reading_and_solving_and_notes_are_all_listed(run, tmp_pat
     assert "Note: under perfect recall" in listed
 
 
-def test_a_local_optimum_is_never_called_optimal(sections):
+def test_a_local_optimum_is_never_called_optimal(sections, monkeypatch):
+    monkeypatch.setattr("vbsx.solving.limited.optimum.steps_of", Mock(side_effect=MemoryError))
     found = sections(fixture("launch.net"), recall="limited")
     assert "local optimum" in found["header"] and "66.2" in found["header"]
     assert "every other decision keeps to the strategy found" in found["acts"]

@@ -1,6 +1,6 @@
 """What any method hands back."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from vbsx.algebra.table import Table
 from vbsx.models.problem import Solutions
@@ -13,3 +13,6 @@ class Outcome(NamedTuple):
     solutions: Solutions
     mass: Table | None = None
     marginals: tuple[Table, ...] = ()
+    local_optimum: bool = False
+    bound: Any = None
+    """Beside a local optimum: a number that no strategy betters, if one was proved."""

@@ -12,7 +12,7 @@ from vbsx.algebra import Operations
 from vbsx.algebra.deadline import deadline
 from vbsx.api.calls import call
 from vbsx.fusion.plan import Plan
-from vbsx.models import Model, Strategy, TreeStrategy
+from vbsx.models import BudgetError, Model, Strategy, TreeStrategy
 from vbsx.solving import check as checking
 from vbsx.solving.attitudes import require_neutral
 from vbsx.solving.case import Case, prepare
@@ -34,7 +34,12 @@ def solve(model: Model, method: str = "fusion", **options: Unpack[Keywords]) -> 
     Fraction(45, 2)
     """
     with prepared(model, options) as (case, warnings):
-        return replace(methods.solve_or_roll_back(case, method), warnings=tuple(warnings))
+        try:
+            return replace(methods.solve_or_roll_back(case, method), warnings=tuple(warnings))
+        except BudgetError as error:
+            if method != "fusion" or case.attitude:
+                raise
+            raise BudgetError(f"{error}; `vbsx bounds` gives a lower and an upper bound on the MEU") from None
 
 
 def compare(model: Model, *, peers: Sequence[str] = (), **options: Unpack[Keywords]) -> Comparison:

@@ -11,6 +11,7 @@ from comparators import methods
 from vbsx.api.solving import prepared
 from vbsx.cli import comparing as compare_command
 from vbsx.cli import pictures
+from vbsx.cli.bounds import bounds
 from vbsx.cli.console import say, show
 from vbsx.cli.flags import PLANNING, READING, RUNNING, flags
 from vbsx.cli.frontier import frontier
@@ -36,6 +37,7 @@ def commands() -> None:
 
 
 commands.add_command(compare_command.compare)
+commands.add_command(bounds)
 commands.add_command(frontier)
 commands.add_command(information)
 commands.add_command(sensitivity)

@@ -156,7 +156,7 @@ def _repeat(task: Callable[[], bool], algebra: Algebra, workers: int) -> None:
             while not stop.is_set() and task():
                 pass
 
-    with _one_blas_thread(), ThreadPoolExecutor(workers) as pool:
+    with one_blas_thread(), ThreadPoolExecutor(workers) as pool:
         try:
             assistants = [pool.submit(assist) for _ in range(workers - 1)]
             while task():
@@ -168,7 +168,7 @@ def _repeat(task: Callable[[], bool], algebra: Algebra, workers: int) -> None:
 
 
 @contextmanager
-def _one_blas_thread() -> Iterator[None]:
+def one_blas_thread() -> Iterator[None]:
     """Each slice has a core to itself. Only one solve at a time sets the limit, or another would restore it to 1."""
     with ExitStack() as stack:
         if _LIMITING.acquire(blocking=False):

@@ -22,13 +22,14 @@ from vbsx.models.errors import collected, warn
 from vbsx.models.problem import Problem
 from vbsx.solving.case import Case, prepare
 from vbsx.solving.limited import solubility
+from vbsx.solving.limited.optimum import optimum
 from vbsx.solving.limited.updating import plan_sweep, policy_updating
 from vbsx.solving.options import Options
 from vbsx.solving.policies import looking_back, within_drawn_parents, without_idle_axes
 from vbsx.solving.results import Solution, Value
 
 Method = Callable[[Problem, Algebra, Options], Outcome]
-ONLY_UPDATING = "with limited recall this diagram has no perfect-recall equivalent; only policy updating applies"
+NOT_SOLUBLE = "with limited recall this diagram has no perfect-recall equivalent; only fusion and enumerate apply"
 
 _BOUND_SECONDS = 1
 
@@ -45,7 +46,8 @@ class Job(NamedTuple):
     admit: Callable[[Arithmetic], Callable[[Algebra], Outcome]]
     """Checks the budget, and gives the function that does the work."""
     sequence: tuple[str, ...] = ()
-    local_optimum: bool = False
+    open_ended: bool = False
+    """Whether the work depends on the model's numbers, so that `operations` is only a first share of it."""
 
 
 def solve(case: Case) -> Solution:
@@ -60,8 +62,8 @@ def run(case: Case, method: str, job: Job, started: float) -> Solution:
 
     def report(done: int) -> None:
         assert options.progress is not None
-        whole = max(job.operations.total, 1)  # of policy updating, that is one sweep
-        options.progress(method, done, whole * (done // whole + 1) if job.local_optimum else job.operations.total)
+        whole = max(job.operations.total, 1)
+        options.progress(method, done, whole * (done // whole + 1) if job.open_ended else job.operations.total)
 
     def attempt(arithmetic: Arithmetic) -> tuple[tuple[Algebra, Outcome], Any]:
         run = job.admit(arithmetic)
@@ -79,19 +81,21 @@ def run(case: Case, method: str, job: Job, started: float) -> Solution:
     found = problem.strategy(without_idle_axes(solutions))
     chosen = case.encoding.decode(found) if case.encoding else found
     solution = solution_of(case, method, algebra.scalar(outcome.value), chosen, algebra, started)
-    bound = _perfect_recall_meu(case) if job.local_optimum else None
-    return replace(solution, sequence=job.sequence, local_optimum=job.local_optimum, bound=bound)
+    if not outcome.local_optimum:
+        return replace(solution, sequence=job.sequence)
+    bounds = [as_value(each) for each in (outcome.bound, _perfect_recall_meu(case)) if each is not None]
+    return replace(solution, local_optimum=True, bound=(max if problem.minimise else min)(bounds, default=None))
 
 
 def fusion_plan(case: Case) -> Plan:
     if case.solvable is None:
-        raise Inapplicable("with limited recall this diagram has no deletion sequence; it is solved by policy updating")
+        raise Inapplicable("with limited recall this diagram has no deletion sequence; it is solved by a search")
     return planner.plan(case.solvable, textbook=case.options.textbook, sequence=case.options.sequence)
 
 
 def fusion_job(case: Case) -> Job:
     if case.solvable is None:
-        return _updating_job(case)
+        return _limited_job(case)
     plan = fusion_plan(case)
     return Job(plan.problem, plan.operations, partial(admitted, plan, budget=case.options.budget), tuple(plan.sequence))
 
@@ -107,10 +111,14 @@ def counted_job(problem: Problem, method: Method, options: Options) -> Job:
     return Job(problem, counter.tally.operations, admit)
 
 
-def _updating_job(case: Case) -> Job:
+def _limited_job(case: Case) -> Job:
     if case.options.sequence:
-        raise Inapplicable(ONLY_UPDATING)
+        raise Inapplicable(NOT_SOLUBLE)
     problem, budget = solubility.reduced(case.problem), case.options.budget
+    if not case.attitude and solubility.updating_order(problem) is None:  # the search needs utilities that add up
+        search = partial(optimum, problem, budget=budget, timed=case.options.max_seconds is not None)
+        share = Operations(compare=int(case.arithmetic.operations_per_second))
+        return Job(problem, share, lambda _: search, open_ended=True)
     sweep = plan_sweep(problem)
     operations = sum((each.operations for each in sweep.updates.values()), sweep.evaluation.operations)
 
@@ -118,7 +126,7 @@ def _updating_job(case: Case) -> Job:
         budget.require_time(operations.total, arithmetic)
         return partial(policy_updating, sweep, budget=budget)
 
-    return Job(problem, operations, admit, local_optimum=not sweep.soluble)
+    return Job(problem, operations, admit, open_ended=not sweep.soluble)
 
 
 def _perfect_recall_meu(case: Case) -> Value | None:

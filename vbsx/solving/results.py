@@ -23,7 +23,7 @@ Value = float | Fraction
 class Answer:
     """A method's figures. Another library's answer has no `operations`.
 
-    Where `local_optimum` is set, `meu` may fall short of the true one, and `bound` is the MEU under perfect recall.
+    Where `local_optimum` is set, `meu` may fall short of the true one, and no strategy betters `bound`.
     `evaluated` is the strategy's expected utility by separate code, where a comparison has found it.
     """
 

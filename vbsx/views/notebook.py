@@ -5,11 +5,13 @@ from vbsx.fusion.plan import Plan
 from vbsx.models import Model, Strategy, TreeStrategy, VbsxError
 from vbsx.models.errors import collected
 from vbsx.models.strategy_graph import StrategyGraph
+from vbsx.solving.bounds import Bounds
 from vbsx.solving.case import Case
 from vbsx.solving.check import Check
 from vbsx.solving.options import Options
 from vbsx.solving.results import Comparison, Solution
 from vbsx.views import text
+from vbsx.views.bounds import bounds_text
 from vbsx.views.charted import CHARTED
 from vbsx.views.drawing.dot import Graph
 from vbsx.views.drawing.fusion import fusion_graph
@@ -61,6 +63,8 @@ def _text(shown: object) -> str:
         return text.solution_text(shown)
     if isinstance(shown, Comparison):
         return lines([shown.error]) if shown.error else text.comparison_text(shown)
+    if isinstance(shown, Bounds):
+        return bounds_text(shown)
     if isinstance(shown, Check):
         return text.check_text(shown)
     return text.paper_text(shown) if isinstance(shown, Paper) else str(shown)

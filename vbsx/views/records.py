@@ -10,8 +10,9 @@ from typing import Any
 from comparators.paper import Paper
 from vbsx.algebra import Operations
 from vbsx.algebra.trace import Step
-from vbsx.models import DecisionTree, InfluenceDiagram, InputError, Policy, TreeStrategy, warn
+from vbsx.models import DecisionTree, InfluenceDiagram, InputError, Policy, Strategy, TreeStrategy, warn
 from vbsx.models.numbers import spell
+from vbsx.solving.case import Case
 from vbsx.solving.check import Check
 from vbsx.solving.policies import LISTABLE, Rule, readable
 from vbsx.solving.results import Answer, Comparison, Skipped, Solution, Value
@@ -43,7 +44,7 @@ def solution_record(solution: Solution, policies: bool = True) -> Record:
         return record
     graph = solution.strategy_graph
     record["notes"] = [*solution.notes, *filter(None, [graph.note])]
-    return record | {"strategy": graph_record(graph), "policies": _policies(solution)}
+    return record | {"strategy": graph_record(graph), "policies": policies_record(solution.case, solution.strategy)}
 
 
 def comparison_record(comparison: Comparison) -> Record:
@@ -186,12 +187,10 @@ def _step(step: Step) -> Record:
     return record | ({"table": {"columns": layout[0], "rows": layout[1]}} if layout else {})
 
 
-def _policies(solution: Solution) -> Record:
-    if isinstance(solution.strategy, TreeStrategy):
-        return _tree_policies(solution.strategy)
-    return {
-        policy.decision: _policy(policy, rules) for policy, rules in readable(solution.case.problem, solution.strategy)
-    }
+def policies_record(case: Case, strategy: Strategy | TreeStrategy) -> Record:
+    if isinstance(strategy, TreeStrategy):
+        return _tree_policies(strategy)
+    return {policy.decision: _policy(policy, rules) for policy, rules in readable(case.problem, strategy)}
 
 
 def _policy(policy: Policy, rules: list[Rule] | None) -> Record:

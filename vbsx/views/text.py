@@ -163,9 +163,10 @@ def caveat(solution: Solution) -> list[str]:
         return []
     side = "lower" if solution.minimised else "upper"
     bound = "is over the budget" if solution.bound is None else f"is {number(solution.bound)}"
+    cure = "--method enumerate" if solution.case.attitude else "More --max-seconds or --max-memory"
     return paragraph(
-        "This is a local optimum, found by single policy updating: with limited recall the diagram is not soluble, "
-        f"so a better strategy may exist. The {side} bound, the MEU under perfect recall, {bound}."
+        "This is a local optimum: with limited recall the diagram is not soluble, and a better strategy may exist. "
+        f"A proved {side} bound {bound}. {cure} may settle it."
     )
 
 
@@ -215,7 +216,9 @@ def _stages(check: Check) -> list[str]:
 
 def _recall(check: Check) -> Iterator[str]:
     if check.soluble is not None:
-        solved = "it is soluble, so the MEU is exact" if check.soluble else "it is not soluble: expect a local optimum"
+        solved = (
+            "it is soluble, so the MEU is exact" if check.soluble else "it is not soluble, so the MEU takes a search"
+        )
         yield f"Recall: limited, each decision sees only its drawn parents; {solved}"
     elif not check.implied_count:
         yield "Perfect recall: holds"

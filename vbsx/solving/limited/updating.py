@@ -11,6 +11,7 @@ from vbsx.fusion.execute import Policies, admitted
 from vbsx.fusion.plan import Plan
 from vbsx.fusion.planner import plan
 from vbsx.fusion.queries import under
+from vbsx.models import BudgetError
 from vbsx.models.problem import Problem
 from vbsx.models.relevance import ancestors
 from vbsx.solving.limited.solubility import updating_order
@@ -49,14 +50,18 @@ def policy_updating(sweep: Sweep, algebra: Algebra, budget: Budget, start: Polic
     updates = {decision: admitted(each, algebra.arithmetic, budget) for decision, each in sweep.updates.items()}
     evaluate = admitted(sweep.evaluation, algebra.arithmetic, budget)
     best: Outcome | None = None
-    for number in range(1, 1 + (1 if sweep.soluble else MOST_SWEEPS)):
-        for decision, update in updates.items():
-            found = update(algebra, policies, f"update the policy for {problem.names[decision]} (sweep {number}): ")
-            given, choices = found.solutions.get(decision) or ((), np.zeros((), np.uint8))
-            policies[decision] = Table(given, choices, choices.size)
-        outcome = evaluate(algebra, policies, f"evaluate the strategy (sweep {number}): ")
-        if best is not None and not algebra.beats(outcome.value, best.value, problem.minimise):
-            break
-        best = outcome._replace(solutions={each: (table.variables, table.values) for each, table in policies.items()})
+    try:
+        for number in range(1, 1 + (1 if sweep.soluble else MOST_SWEEPS)):
+            for decision, update in updates.items():
+                found = update(algebra, policies, f"update the policy for {problem.names[decision]} (sweep {number}): ")
+                given, choices = found.solutions.get(decision) or ((), np.zeros((), np.uint8))
+                policies[decision] = Table(given, choices, choices.size)
+            outcome = evaluate(algebra, policies, f"evaluate the strategy (sweep {number}): ")
+            if best is not None and not algebra.beats(outcome.value, best.value, problem.minimise):
+                break
+            best = outcome._replace(solutions={each: (it.variables, it.values) for each, it in policies.items()})
+    except BudgetError:  # at a deadline, the last whole sweep is still a strategy
+        if best is None:
+            raise
     assert best is not None
-    return best
+    return best._replace(local_optimum=not sweep.soluble)
