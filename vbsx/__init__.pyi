@@ -60,7 +60,7 @@ from .models.formulas import apply as apply
 from .models.strategy_graph import Decide as Decide
 from .models.strategy_graph import Observe as Observe
 from .models.strategy_graph import StrategyGraph as StrategyGraph
-from .solving.bounds import Bounds as Bounds
+from .solving.bounds.bracket import Bounds as Bounds
 from .solving.check import Check as Check
 from .solving.results import Answer as Answer
 from .solving.results import Comparison as Comparison

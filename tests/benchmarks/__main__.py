@@ -13,14 +13,14 @@ import click
 import numpy as np
 
 import vbsx
-from tests.benchmarks import over_time, sweeps
+from tests.benchmarks import over_time, proofs, sweeps
 from tests.benchmarks.models import markov_chain
 from tests.benchmarks.plot import plot_counts
 from tests.benchmarks.worker import measure
 from tests.random_trees import chain_tree, ragged_tree, tree_value
 from vbsx.algebra.budget import size_text
 
-PARTS = ("peer", "growth", "time", "sweep", "start")
+PARTS = ("peer", "growth", "time", "sweep", "limited", "bounds", "start")
 
 
 @click.command()
@@ -41,6 +41,14 @@ def main(corpus, only, plot):
     if "sweep" in (only or PARTS):
         heading(*sweeps.HEADINGS)
         for row in sweeps.rows(corpus, require):
+            line(*row)
+    if "limited" in (only or PARTS):
+        heading(*proofs.LIMITED)
+        for row in proofs.limited_rows(corpus.resolve().parent / "cases", require):
+            line(*row)
+    if "bounds" in (only or PARTS):
+        heading(*proofs.BOUNDS)
+        for row in proofs.bounds_rows(corpus):
             line(*row)
     if "start" in (only or PARTS):
         cold_start()

@@ -6,8 +6,8 @@ from typing import Unpack
 from comparators import methods
 from vbsx.api.solving import prepared
 from vbsx.models import DecisionTree, Model
-from vbsx.solving import bounds as bounding
-from vbsx.solving.bounds import Bounds
+from vbsx.solving.bounds import bracket
+from vbsx.solving.bounds.bracket import Bounds
 from vbsx.solving.options import Keywords
 
 _SECONDS = 60
@@ -26,7 +26,7 @@ def bounds(model: Model, **options: Unpack[Keywords]) -> Bounds:
         options["max_seconds"] = _SECONDS
     with prepared(model, options, neutral="a bound") as (case, warnings):
         if isinstance(case.model, DecisionTree):  # rolling back takes no longer than any bound would
-            found = bounding.exactly(methods.solve(case, "rollback"))
+            found = bracket.exactly(methods.solve(case, "rollback"))
         else:
-            found = bounding.bounds(case)
+            found = bracket.bounds(case)
         return replace(found, warnings=tuple(warnings))

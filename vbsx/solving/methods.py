@@ -81,10 +81,7 @@ def run(case: Case, method: str, job: Job, started: float) -> Solution:
     found = problem.strategy(without_idle_axes(solutions))
     chosen = case.encoding.decode(found) if case.encoding else found
     solution = solution_of(case, method, algebra.scalar(outcome.value), chosen, algebra, started)
-    if not outcome.local_optimum:
-        return replace(solution, sequence=job.sequence)
-    bounds = [as_value(each) for each in (outcome.bound, _perfect_recall_meu(case)) if each is not None]
-    return replace(solution, local_optimum=True, bound=(max if problem.minimise else min)(bounds, default=None))
+    return _local(solution, outcome.bound) if outcome.local_optimum else replace(solution, sequence=job.sequence)
 
 
 def fusion_plan(case: Case) -> Plan:
@@ -127,6 +124,15 @@ def _limited_job(case: Case) -> Job:
         return partial(policy_updating, sweep, budget=budget)
 
     return Job(problem, operations, admit, open_ended=not sweep.soluble)
+
+
+def _local(solution: Solution, proved: Any) -> Solution:
+    """Labelled, and with the tightest bound; but a strategy that perfect recall cannot better is optimal after all."""
+    remembering = _perfect_recall_meu(solution.case)
+    if remembering == solution.meu:
+        return solution
+    bounds = [as_value(each) for each in (proved, remembering) if each is not None]
+    return replace(solution, local_optimum=True, bound=(max if solution.minimised else min)(bounds, default=None))
 
 
 def _perfect_recall_meu(case: Case) -> Value | None:

@@ -2,7 +2,7 @@
 
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-from vbsx.solving.bounds import Bounds
+from vbsx.solving.bounds.bracket import Bounds
 from vbsx.solving.objective import objective_text
 from vbsx.solving.results import Value
 from vbsx.views.records import Record, number_record, policies_record

@@ -5,7 +5,7 @@ from vbsx.fusion.plan import Plan
 from vbsx.models import Model, Strategy, TreeStrategy, VbsxError
 from vbsx.models.errors import collected
 from vbsx.models.strategy_graph import StrategyGraph
-from vbsx.solving.bounds import Bounds
+from vbsx.solving.bounds.bracket import Bounds
 from vbsx.solving.case import Case
 from vbsx.solving.check import Check
 from vbsx.solving.options import Options

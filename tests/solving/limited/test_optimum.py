@@ -77,6 +77,8 @@ def test_without_room_for_a_proof_the_answer_is_labelled(run, fixtures, monkeypa
     assert found["local_optimum"] is True
     assert found["meu"] in (pytest.approx(51), pytest.approx(63))
     assert found["upper_bound"] == pytest.approx(66.2)
+    monkeypatch.setattr("vbsx.solving.methods._perfect_recall_meu", lambda case: None)
+    assert json.loads(run(*arguments, "--json").out)["upper_bound"] > 63
 
 
 def test_compare_checks_the_optimum_against_enumeration(fixtures, monkeypatch):

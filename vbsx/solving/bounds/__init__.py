@@ -1,5 +1,1 @@
 """Proved bounds on the MEU of a model that may be too large to solve. docs/bounds.md has the argument."""
-
-from vbsx.solving.bounds.bracket import Bounds, bounds, exactly
-
-__all__ = ["Bounds", "bounds", "exactly"]

@@ -34,6 +34,8 @@ class Rounds:
 
     def __init__(self, network: Network, memory: int) -> None:
         self.network, self.memory = network, memory
+        self.most = max(memory // (2 * _BYTES_PER_CELL), 1)
+        """The largest cap that memory allows."""
         self.upper = math.inf
         self.lower: tuple[float, Solutions] = (-math.inf, {})
         self._stop = Event()
@@ -43,7 +45,7 @@ class Rounds:
         pool = ThreadPoolExecutor(2)
         try:
             with one_blas_thread():
-                both = [pool.submit(copy_context().run, self._climb, each) for each in (self._above, self._below)]
+                both = [pool.submit(copy_context().run, self._climb, each) for each in (self.above, self.below)]
                 while wait(both, min(seconds_left(), 0.2)).not_done and seconds_left() > 0:
                     tick()
         finally:  # a thread in the middle of a large operation is not waited for; it ends after that one
@@ -54,24 +56,23 @@ class Rounds:
                 future.result()
 
     def _climb(self, attempt: Callable[[int], None]) -> None:
-        most = max(self.memory // (2 * _BYTES_PER_CELL), 1)
-        cap = min(_FIRST_CAP, most)
+        cap = min(_FIRST_CAP, self.most)
         with suppress(BudgetError, MemoryError), np.errstate(all="ignore"):
             while True:
                 started = time.perf_counter()
                 attempt(cap)
                 # Time is about in proportion to the cap. Near the end, one long round beats two that do not fit.
                 affordable = 0.8 * seconds_left() / (time.perf_counter() - started)
-                if cap == most or affordable < 1:
+                if cap == self.most or affordable < 1:
                     return
-                cap = min(int(cap * (4 if affordable > 12 else max(affordable, 2))), most)
+                cap = min(int(cap * (4 if affordable > 12 else max(affordable, 2))), self.most)
 
-    def _above(self, cap: int) -> None:
+    def above(self, cap: int) -> None:
         side = Side(self.network, sample(self.network, {}, self._count(cap // 16)), np.maximum, cap, self._stop)
         if math.isfinite(value := sweep(side, best_case)):
             self.upper = min(self.upper, value)
 
-    def _below(self, cap: int) -> None:
+    def below(self, cap: int) -> None:
         side = Side(self.network, sample(self.network, self.lower[1], self._count(cap)), np.minimum, cap, self._stop)
         solutions: dict[int, tuple[Scope, Array]] = {}
         if math.isfinite(value := sweep(side, partial(followed, solutions))) and value > self.lower[0]:

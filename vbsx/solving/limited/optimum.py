@@ -5,7 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from vbsx.algebra import EXACT, Algebra, Budget, Table
+from vbsx.algebra import EXACT, FLOAT, Algebra, Budget, Table
+from vbsx.algebra.arithmetic import inexact_for
 from vbsx.algebra.deadline import deadline, seconds_left
 from vbsx.algebra.outcome import Outcome
 from vbsx.fusion.execute import admitted
@@ -15,6 +16,7 @@ from vbsx.models import BudgetError
 from vbsx.models.numbers import Numbers
 from vbsx.models.problem import Problem, Solutions
 from vbsx.solving.backwards.network import network_of
+from vbsx.solving.bounds.rounds import Rounds
 from vbsx.solving.limited.search import Search
 from vbsx.solving.limited.steps import steps_of
 from vbsx.solving.limited.updating import plan_sweep, policy_updating
@@ -25,6 +27,7 @@ _SHARE = 0.85
 """Of the time to a deadline. The rest is for evaluating the strategy, and showing it."""
 _ROUNDING = 1e-14
 """Floats that differ by a smaller share than this are a tie."""
+_CAP = 2**16
 _GIVEN_UP = (BudgetError, MemoryError, FloatingPointError)
 
 
@@ -49,7 +52,18 @@ def optimum(problem: Problem, algebra: Algebra, budget: Budget, timed: bool) -> 
             if search.complete:
                 return found
     found = found or policy_updating(plan_sweep(problem), algebra, budget)
-    return found._replace(local_optimum=True, bound=search and sign * search.bound)
+    bound = min(_swept(problem, budget), search.bound if search else math.inf)
+    return found._replace(local_optimum=True, bound=None if bound == math.inf else sign * bound)
+
+
+def _swept(problem: Problem, budget: Budget) -> float:
+    """One quick pass of `vbsx bounds`, which has a bound even where the search has no room to start."""
+    with suppress(*_GIVEN_UP), deadline(min(1, seconds_left() / 3)):
+        if inexact_for(problem) is FLOAT:
+            rounds = Rounds(network_of(problem, Algebra(problem.sizes), budget), budget.bytes)
+            rounds.above(min(_CAP, rounds.most))
+            return rounds.upper
+    return math.inf
 
 
 def _search(problem: Problem, algebra: Algebra, budget: Budget) -> Search:
