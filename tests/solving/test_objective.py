@@ -101,3 +101,9 @@ def test_a_minimised_model_keeps_its_amounts_where_only_maxima_are_known(tmp_pat
         vbsx.write(choice(objective="min"), tmp_path / "a.pgmx")
     found = vbsx.solve(vbsx.read(tmp_path / "a.pgmx"))
     assert (found.meu, found.criteria) == (-20, {"Cost": 30, "QALY": 5})
+
+
+def test_the_total_of_a_product_keeps_a_factor_of_zeros():
+    utilities = [Utility("U", ["D"], Criterion("gain").times([2, 3])), Utility("V", ["D"], [0, 0])]
+    found = vbsx.solve(vbsx.ValuationSystem([Decision("D", ["a", "b"])], [], utilities, combination="product"))
+    assert (found.meu, found.criteria) == (0, {"gain": 0})

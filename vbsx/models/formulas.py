@@ -96,6 +96,9 @@ class Formula:
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a formula cannot be changed")
 
+    def __deepcopy__(self, memo: object) -> "Formula":
+        return self
+
     def __reduce__(self) -> tuple[Any, ...]:
         found = list(parts([self]))
         position = {id(part): at for at, part in enumerate(found)}
@@ -177,13 +180,17 @@ def value_of(stated: Quantity) -> Fraction:
 
 
 def normalised(row: Sequence[Quantity]) -> Sequence[Quantity]:
-    """Probabilities that sum to exactly 1, and that stay as they are stated if they do already."""
-    return row if sum(map(value_of, row)) == 1 else shares(row)
+    """Probabilities that sum to exactly 1, and that stay as they are stated if they do already.
+
+    The divisor is a number, so that a parameter's value that spoils the sum is still refused.
+    """
+    total = sum(map(value_of, row))
+    return row if total == 1 else [each / total for each in row]
 
 
-def shares(weights: Sequence[Quantity]) -> list[Quantity]:
-    """Each weight over their sum; equal shares wherever that is 0."""
-    total = sum(weights[1:], weights[0])
+def shares(weights: Sequence[Quantity], total: Quantity | None = None) -> list[Quantity]:
+    """Each weight over their sum, or over the `total` that it should be; equal shares wherever that is 0."""
+    total = sum(weights[1:], weights[0]) if total is None else total
     if isinstance(total, Formula):
         equal = Fraction(1, sum(map(bool, weights)))  # what is always impossible stays so
         return [weight and apply("if", apply(">", total, 0), weight / total, equal) for weight in weights]

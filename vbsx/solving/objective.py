@@ -7,14 +7,13 @@ from fractions import Fraction
 
 from vbsx.models import Criterion, DecisionTree, InputError, Model, Numbers, ValuationSystem
 from vbsx.models.binding import with_weights
-from vbsx.models.criteria import splitting
+from vbsx.models.criteria import is_cost, known_direction, splitting
 from vbsx.models.errors import listing, nearest
 from vbsx.models.nodes import Objective, numbers_of
 from vbsx.models.scalars import fraction
 from vbsx.models.symbols import Role
 from vbsx.solving.options import Options
 
-_COST = re.compile(r"(?<![^\W_])(costs?|cost[eio]s?|custos?|coûts?|kosten)(?![^\W_])", re.IGNORECASE)
 _MOST_TERMS = 4
 
 
@@ -32,8 +31,7 @@ def with_objective(model: Model, options: Options) -> Model:
 
 
 def direction_of(criterion: Criterion) -> Objective:
-    """Where its file gives none, a cost is minimised and anything else maximised."""
-    return criterion.direction or ("min" if _is_cost(criterion) else "max")
+    return known_direction(criterion) or "max"
 
 
 def scales(model: Model, role: Role) -> dict[str, Fraction]:
@@ -108,7 +106,7 @@ def objective_notes(model: Model, options: Options) -> list[str]:
     """Where the objective is probably not what the model's author, or its user, wants."""
     counted = [each for each in model.criteria if each.weight]
     if options.criterion is not None:
-        if options.objective or counted[0].direction or _is_cost(counted[0]):
+        if options.objective or known_direction(counted[0]):
             return []
         return [f"the file gives {counted[0].name!r} no direction, so it is maximised; --objective min minimises it"]
     if options.wtp is not None or not counted:
@@ -116,7 +114,7 @@ def objective_notes(model: Model, options: Options) -> list[str]:
     has_roles = bool(scales(model, "cost") and scales(model, "effect"))
     advice = "give --wtp N or --criterion NAME, or run `vbsx frontier`" if has_roles else "give --criterion NAME"
     sign = 1 if model.objective == "max" else -1
-    rewarded = [each.name for each in counted if _is_cost(each) and sign * each.weight * each.scale > 0]
+    rewarded = [each.name for each in counted if is_cost(each) and sign * each.weight * each.scale > 0]
     effects = [each for each in counted if each.role == "effect"]
     if rewarded and effects:
         return [f"the file maximises cost plus effect, so a higher {listing(rewarded)} counts as better; {advice}"]
@@ -129,10 +127,6 @@ def objective_notes(model: Model, options: Options) -> list[str]:
     if rewarded and not options.objective:
         return [f"the file maximises {listing(rewarded)}; if that is a cost, give --criterion {rewarded[0]!r}"]
     return []
-
-
-def _is_cost(criterion: Criterion) -> bool:
-    return criterion.role == "cost" if criterion.role else bool(_COST.search(criterion.name))
 
 
 def _named(model: Model, name: str) -> Criterion:

@@ -42,7 +42,8 @@ def mean(case: Case, strategy: Strategy | TreeStrategy) -> float | Fraction:
 def _total(case: Case, strategy: Strategy, criterion: str) -> Any:
     amounts = tables_by(amount_of(criterion))
     utilities = [each._replace(numbers=amounts(each.numbers)) for each in case.problem.utilities]
-    problem = replace(case.problem, utilities=tuple(each for each in utilities if each.numbers.floats.any()))
+    counted = (each for each in utilities if case.problem.product or each.numbers.floats.any())
+    problem = replace(case.problem, utilities=tuple(counted))
     return expected_utility(problem, policy_tables(problem, strategy), case.arithmetic, case.options.budget)
 
 

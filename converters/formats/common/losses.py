@@ -7,7 +7,7 @@ from typing import TypeVar
 from vbsx.models import Criterion, InfluenceDiagram, Model, Numbers, Parameter, Utility, warn
 from vbsx.models.averages import averaged_in
 from vbsx.models.binding import without
-from vbsx.models.criteria import splitting, weighted
+from vbsx.models.criteria import lasting_splitting, weighted
 from vbsx.models.errors import listing
 from vbsx.models.nodes import Node, numbers_of
 from vbsx.models.slices import horizon_of
@@ -56,7 +56,7 @@ def maximising(diagram: InfluenceDiagram, target: str) -> InfluenceDiagram:
         return diagram
     warn_of_signs(target)
     turned = {each.name: replace(each, weight=-each.weight) for each in diagram.criteria}
-    split = splitting(diagram.criteria)
+    split = lasting_splitting(diagram.criteria)
 
     def opposite(utility: Utility, plain: Utility) -> Utility:
         if turned and (amounts := split(numbers_of(utility))):  # amounts keep their sign, and the weights turn

@@ -9,7 +9,7 @@ from converters.formats.native.schema import ANNOTATIONS, OPTIONS, VERSION
 from converters.formats.native.tables import spelled, spelled_rows
 from vbsx.models import Criterion, Decision, InputError, Numbers, Parameter, Utility, ValuationSystem
 from vbsx.models.binding import tables_by
-from vbsx.models.criteria import splitting
+from vbsx.models.criteria import lasting_splitting
 from vbsx.models.formulas import parts, rewriting
 from vbsx.models.nodes import Node, Variable, numbers_of
 from vbsx.models.symbols import formulas_in
@@ -17,7 +17,7 @@ from vbsx.models.symbols import formulas_in
 
 def write(model: ValuationSystem) -> str:
     """In version 1 wherever that can hold the model, so that every release can open it."""
-    printer, split = NativePrinter(), splitting(model.criteria)
+    printer, split = NativePrinter(), lasting_splitting(model.criteria)
 
     def table(numbers: Numbers, scope: tuple[str, ...], conditional: bool = False, depth: int = 3) -> str:
         width = len(model.by_name[scope[-1]].states) if scope else 1

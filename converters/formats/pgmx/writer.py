@@ -12,7 +12,7 @@ from converters.formats.pgmx.variables import LABEL, MODEL_NAME
 from converters.transforms.memory import with_memory_arcs
 from vbsx.models import Chance, Criterion, Decision, InfluenceDiagram, Numbers, Utility, warn
 from vbsx.models.binding import without
-from vbsx.models.criteria import splitting
+from vbsx.models.criteria import lasting_splitting
 from vbsx.models.errors import listing
 from vbsx.models.nodes import Node, Position, numbers_of
 
@@ -48,7 +48,7 @@ def write(model: InfluenceDiagram) -> str:
 
 def _by_criterion(diagram: InfluenceDiagram) -> tuple[list[Node], list[str], Sequence[Criterion]]:
     """The nodes, with a utility for each criterion that one has amounts of; each node's criterion; the criteria."""
-    split = splitting(diagram.criteria)
+    split = lasting_splitting(diagram.criteria)
     amounts = {each.name: split(numbers_of(each)) for each in diagram.utilities} if diagram.criteria else {}
     if mixed := [name for name, found in amounts.items() if found is None]:
         warn(

@@ -65,6 +65,7 @@ class _RadiantPrinter(Printer):
         """A power is a `call`, for the brackets that a negative base will need."""
 
     def call(self, function: str, arguments: Sequence[str]) -> str:
+        assert function == "^", "`within` leaves no other"
         return "(({}) ** ({}))".format(*arguments)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from converters.formats.common.losses import keeping, warn_of_signs
 from converters.transforms.trees.encoding import payoffs_of, table_of
 from vbsx.models import Criterion, DecisionTree, Parameter, warn
-from vbsx.models.criteria import splitting
+from vbsx.models.criteria import known_direction, lasting_splitting
 from vbsx.models.errors import listing
 from vbsx.models.formulas import Quantity
 from vbsx.models.nodes import Objective
@@ -53,7 +53,8 @@ def payoffs_for(tree: DecisionTree) -> Payoffs:
     rule = f"expected-value-{tree.objective}imization"
     scores = [payoffs_of(tree, node) for node in range(len(tree.nodes))]
     weighted = [each for each in tree.criteria if each.weight]
-    split = splitting(tree.criteria)(table_of([c for row in scores for c in row])) if len(weighted) in (1, 2) else None
+    cells = [each for row in scores for each in row]
+    split = lasting_splitting(tree.criteria)(table_of(cells)) if len(weighted) in (1, 2) else None
     if split is None:
         plain = keeping(tree, [Parameter], f"{TITLE}, beyond a weighted sum of two,")
         rows = scores if plain is tree else [payoffs_of(plain, node) for node in range(len(tree.nodes))]
@@ -72,8 +73,8 @@ def payoffs_for(tree: DecisionTree) -> Payoffs:
     for criterion, factor in zip(chosen, factors, strict=True):
         if factor != 1:
             warn(f"{TITLE} has no place for the weight of {criterion.name!r}, so its amounts were multiplied by it")
-        cells = iter(split[criterion.name].formulas())
-        amounts.append([[cell * factor for cell in islice(cells, len(row))] for row in scores])
+        stated = iter(split[criterion.name].formulas())
+        amounts.append([[cell * factor for cell in islice(stated, len(row))] for row in scores])
     named = {"payoffNames": [each.name for each in chosen], **settings}
     return Payoffs(rule, view, named, amounts, _lost(tree.criteria, {each.name: each for each in written}))
 
@@ -83,7 +84,7 @@ def _as_pair(chosen: Sequence[Criterion], objective: Objective) -> tuple[str, li
     if objective == "min":
         warn_of_signs(f"With two criteria {TITLE}")
         chosen = [replace(each, weight=-each.weight) for each in chosen]
-    idle = [each.direction or ("min" if each.role == "cost" else "max") for each in chosen]
+    idle = [known_direction(each) or "max" for each in chosen]
     rule = "-".join("max" if c.weight > 0 else "min" if c.weight else d for c, d in zip(chosen, idle, strict=True))
     written = paired(rule, [each.name for each in chosen], abs(chosen[0].weight))
     return rule, [Fraction(1), abs(chosen[1].weight)], written
@@ -96,6 +97,6 @@ def _lost(criteria: Sequence[Criterion], written: Mapping[str, Criterion]) -> li
         "the units of": [each for each in kept if each.unit],
         "the scales of": [each for each in kept if each.scale != 1],
         "the roles of": [each for each in kept if each.role not in (None, written[each.name].role)],
-        "the directions of": [each for each in kept if each.direction not in (None, written[each.name].direction)],
+        "the directions of": [c for c in kept if known_direction(c) not in (None, known_direction(written[c.name]))],
     }
     return [f"{what} {listing((each.name for each in lost), most=50)}" for what, lost in losses.items() if lost]

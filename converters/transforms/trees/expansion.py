@@ -137,7 +137,8 @@ class _Walk:
         if not self.exact or isinstance(step.variable, Decision):
             return [None] * len(ways)
         weights: list[Any] = [sum(weight for _, weight in belief) for _, belief in ways]
-        return weights if len(before) == 1 else shares(weights)
+        # Dividing by their own sum would hide a row that a parameter's new value has spoilt.
+        return weights if len(before) == 1 else shares(weights, sum((each for _, each in before), Fraction(0)))
 
     def _take(self, step: _Step, state: int, branch: _BranchDraft) -> None:
         self.seen[step.variable.name] = state

@@ -84,9 +84,10 @@ def _part(tree: DecisionTree, whole: Fork, span: range, parent: int, position: i
     else:
         labels = [f"branches {_extent(group)}" for group in groups]
     weights = [] if whole.deciding else [sum((whole.probabilities[each] for each in group), _ZERO) for group in groups]
-    probabilities = weights and shares(weights)
+    is_top = len(span) == len(whole.groups)
+    probabilities = shares(weights) if weights and not is_top else weights
     payoffs = [whole.payoffs[group[0]] if len(group) == 1 else _ZERO for group in groups]
-    name = whole.name if len(span) == len(whole.groups) else f"{whole.name} {_extent(span)}"
+    name = whole.name if is_top else f"{whole.name} {_extent(span)}"
     final = size == 1 and all(tree.children[whole.node][branch] == LEAF for branch in span)
     return Fork(whole.node, name, groups, labels, probabilities, payoffs, parent, position, final)
 
