@@ -120,9 +120,10 @@ class Variables:
     def _unless_overridden(self, name: str, value: Quantity, _: Scope) -> Quantity:
         """A variable that is given a value in place of its formula has no formula to go back to."""
         first = self.start[name]
-        return (
-            apply("if", apply("==", first, first.definition), value, first) if isinstance(first, Parameter) else value
-        )
+        # A variable of time is no parameter, though it may start as one: `age + t` is `age` in cycle 0.
+        if name in self.timed or not isinstance(first, Parameter):
+            return value
+        return apply("if", apply("==", first, first.definition), value, first)
 
 
 def _stated(fields: Fields) -> str:

@@ -86,6 +86,13 @@ def test_parameters_and_criteria_survive_in_the_model_and_in_its_copy(reader, tm
         assert vbsx.solve(each, wtp=10**6).meu == pytest.approx(10**6 * many - dear)
 
 
+@pytest.mark.parametrize("formula", ["age + t", "t + age", "age * (1 + t / age)"])
+def test_a_variable_that_starts_as_a_parameter_moves_on_when_that_is_set(reader, formula):
+    now = f"<Variable><name>now</name><expression>{formula}</expression></Variable>"
+    model = reader.tree(edited({"age + t": "now", "<Table>": f"{now}<Table>"}))
+    assert vbsx.solve(model, parameters={"age": 55}).meu == pytest.approx(benefit(age=55))
+
+
 def test_a_parameter_that_ends_the_run_is_refused_by_name_unless_the_horizon_is_given(reader):
     text = edited({"t==30": "age+t==80"})
     assert vbsx.solve(reader.tree(text), parameters={"age": 50}).meu == pytest.approx(benefit())
