@@ -36,13 +36,13 @@ def additive(
     `operations` defines those super-value nodes. Every other utility is discounted, and scaled by its criterion.
     """
     used = {parent for name in operations for parent in nodes[name].parents}
-    totals = [name for name, node in nodes.items() if node.kind == "utility" and name not in used]
+    totals = [name for name, node in nodes.items() if node.kind == "utility" and node.counts and name not in used]
     sums = {
         name: dict.fromkeys(nodes[name].parents, Fraction(1))
         for name, each in operations.items()
         if kind_of(each.potential) == "sum"
     }
-    terms = {name: times for name, times in factors.term_weights(sums, totals).items() if nodes[name].counts}
+    terms = factors.term_weights(sums, totals)
     own, criteria = criterion_names(root, nodes), read_criteria(root, nodes)
     combined = [name for name in terms if name in operations]
     parts = _parts(combined, nodes, operations)

@@ -85,6 +85,13 @@ def test_each_criterion_has_its_own_rate_and_what_exists_once_counts_once(tmp_pa
     assert vbsx.solve(diagram).criteria == {"money": 50 + 2.625, "joy": 8 + 4 + 2}
 
 
+@pytest.mark.parametrize(("kind", "meu"), [("Sum", 7 + 3 * 100), ("Product", 7 * 100)])
+def test_a_super_value_counts_only_in_the_slices_that_do(tmp_path, kind, meu):
+    others = [variable("Rate", "utility"), variable("All@0", "utility")]
+    tables = [potential("Table", "Rate", "100"), potential(kind, "All@0 Pay@0 Rate")]
+    assert value(tmp_path, markov([*LIFE, PAY, *others], [*DYING, WAGE, *tables])) == meu
+
+
 def test_the_horizon_can_be_chosen_and_a_missing_one_is_said(tmp_path):
     text = edited(markov([*LIFE, PAY], [*DYING, WAGE]), "<Slices>3</Slices>", "")
     assert "no number of slices" in read(tmp_path, text)[1][0]
