@@ -43,8 +43,9 @@ def read_network(root: Element, network: Element, nodes: dict[str, Variable]) ->
     for policy in children(child(root, "Policies")):
         cause = "an imposed policy is not supported in a decision analysis network"
         raise InputError(cause, node=owner(policy, nodes), line=line(policy))
+    declared = dict(nodes)
     operations = tabulate(children(network, "Potentials", "Potential"), nodes)
-    revelations, restrictions = _links(network, nodes)
+    revelations, restrictions = _links(network, declared, nodes)
     constraints = _add_absence(nodes, restrictions, operations)
     terms, criteria = additive(root, nodes, operations)
     diagram = drafts.assemble(terms, criteria=criteria, description=comment(network))
@@ -55,24 +56,30 @@ def read_network(root: Element, network: Element, nodes: dict[str, Variable]) ->
     return DecisionAnalysisNetwork(bound, revelations, **heading(diagram))
 
 
-def _links(network: Element, nodes: Mapping[str, Draft]) -> tuple[list[Revelation], _Restrictions]:
+def _links(
+    network: Element, declared: Mapping[str, Variable], nodes: Mapping[str, Draft]
+) -> tuple[list[Revelation], _Restrictions]:
+    """`nodes` lacks the `declared` variables that are constants, of which there is nothing to reveal."""
+    chances = {name for name, node in nodes.items() if node.kind == "chance"}
     revelations = [
         Revelation(name)
         for variable in children(network, "Variables", "Variable")
-        if children(variable, "AlwaysObserved") and nodes[name := required(variable, "name")].kind == "chance"
+        if children(variable, "AlwaysObserved") and (name := required(variable, "name")) in chances
     ]
     restrictions: dict[str, dict[str, Array]] = {name: {} for name in nodes}
     sizes = sizes_of(nodes)
     for link in children(network, "Links", "Link"):
-        tail, head = ends(link, nodes)
+        tail, head = ends(link, declared)
         with factors.blaming(head, line(link)):
+            if declared[tail].numeric and children(child(link, "RevelationCondition")):
+                raise InputError(f"is revealed by the numeric variable {tail!r}, which is not supported")
             states = [attribute(state, "name") for state in children(link, "RevelationCondition", "State")]
-            if unknown := [state for state in states if state not in nodes[tail].states]:
+            if unknown := [state for state in states if state not in declared[tail].states]:
                 raise InputError(f"is revealed by {listing(unknown)}, which is no state of {tail!r}")
-            if states and nodes[head].kind == "chance":
+            if states and head in chances:
                 revelations.append(Revelation(head, tail, tuple(states)))
             for potential in children(link, "Potential"):
-                if not (allowed := _restriction(potential, (tail, head), nodes, sizes)).all():
+                if not (allowed := _restriction(potential, (tail, head), declared, sizes)).all():
                     restrictions[head][tail] = allowed & restrictions[head].get(tail, True)
     return revelations, restrictions
 

@@ -2,6 +2,8 @@ import pytest
 
 import vbsx
 from tests.converters.formats.diagrams import FIXTURES, edited, read_noting, refusal, saved
+from tests.converters.formats.pgmx.test_pgmx import GO, PRIOR, SKY, network, potential, variable
+from tests.converters.formats.pgmx.test_slices import number, regression
 from tests.converters.formats.test_damaged_files import assert_survives_mutations
 
 SURVEY = (FIXTURES / "survey.pgmx").read_text()
@@ -28,6 +30,19 @@ def test_a_link_tells_a_decision_nothing(tmp_path):
 def test_what_is_always_observed_needs_no_survey(tmp_path):
     walls = '<Variable name="Walls" type="finiteStates" role="chance">'
     assert meu(tmp_path, edited(SURVEY, walls, f"{walls}<AlwaysObserved />")) == 30
+
+
+def test_a_numeric_constant_may_be_seen_and_linked_but_reveals_nothing(tmp_path):
+    """Going is worth 6.2 blind, and the fee is twice 4."""
+    nodes = [SKY, GO, variable("Rate", "chance", inner="<AlwaysObserved/>")]
+    nodes += [variable("Fun", "utility"), variable("Fee", "utility")]
+    tables = [PRIOR, potential("Table", "Fun Go Sky", "5 0 5 4 5 10"), number("Rate", 4)]
+    tables.append(regression("Linear combination", "Fee Rate", {"Constant": 0, "Rate": -2}))
+    text = network(nodes, ["Rate Fee", "Rate Sky"], tables).replace("InfluenceDiagram", "DAN")
+    assert meu(tmp_path, text) == pytest.approx(6.2 - 8)
+    condition = '<RevelationCondition><Threshold value="0" belongsTo="right"/></RevelationCondition>'
+    error = refusal(saved(tmp_path / "a.pgmx", edited(text, '"Sky"/></Link>', f'"Sky"/>{condition}</Link>')))
+    assert ("revealed by the numeric variable 'Rate'" in error.cause, error.node) == (True, "Sky")
 
 
 @pytest.mark.parametrize(
