@@ -9,6 +9,7 @@ from converters.formats.common import factors
 from converters.formats.common.factors import Factor, Sizes
 from converters.formats.elvira.relations import Relations
 from converters.formats.elvira.syntax import Connective, Member, Statement
+from converters.transforms.expectations import Expectations
 from vbsx.models import Chance, Constraint, Decision, InfluenceDiagram, InputError, Numbers, warn
 from vbsx.models.errors import listing
 from vbsx.models.nodes import Node, numbers_of
@@ -36,11 +37,7 @@ def constrained(diagram: InfluenceDiagram, statements: Sequence[Statement], rela
     changed: dict[str, Node] = {}
     for name in reversed(time):
         node = diagram.variables[name]
-        if isinstance(node, Chance):
-            for truth, line in binding[name]:
-                with factors.blaming(name, line):
-                    _check_against_table(truth, diagram, sizes)
-        elif binding[name]:
+        if isinstance(node, Decision) and binding[name]:
             line = binding[name][0][1]
             with factors.blaming(name, line):
                 joint = factors.pointwise(np.minimum, [truth for truth, _ in binding[name]], sizes)
@@ -49,7 +46,12 @@ def constrained(diagram: InfluenceDiagram, statements: Sequence[Statement], rela
                 open_rows = allowed.any(axis=1, keepdims=True)
                 place(Factor(given, Numbers.of(open_rows.ravel())), line)
             changed[name] = _bound(node, Constraint(given, allowed | ~open_rows))
-    return replace(diagram, nodes=tuple(changed.get(node.name, node) for node in diagram.nodes))
+    diagram = replace(diagram, nodes=tuple(changed.get(node.name, node) for node in diagram.nodes))
+    for node in diagram.chances:
+        for truth, line in binding[node.name]:
+            with factors.blaming(node.name, line):
+                _check_against_tables(truth, diagram, sizes)
+    return diagram
 
 
 def _bound(decision: Decision, constraint: Constraint) -> Decision:
@@ -85,15 +87,29 @@ def _trimmed(truth: Factor, sizes: Sizes) -> Factor:
     return Factor(tuple(kept), Numbers(cells))
 
 
-def _check_against_table(truth: Factor, diagram: InfluenceDiagram, sizes: Sizes) -> None:
-    """Nobody chooses what chance does, so such a constraint can only repeat a table's zeros."""
-    for node in map(diagram.variables.__getitem__, truth.variables):
-        if isinstance(node, Chance) and set(truth.variables) <= set(family := (*node.parents, node.name)):
-            if (numbers_of(node).floats > 0)[factors.spread(truth, family, sizes).floats == 0].any():
-                cause = f"its table gives a chance to what a constraint on {listing(truth.variables)} rules out"
-                warn(f"{cause}; the table is followed", node=node.name)
-            return
-    raise InputError(
-        f"the constraint on {listing(truth.variables)} is not supported: it must bind a decision that knows the "
-        "other variables, or repeat the zeros of one table"
-    )
+def _check_against_tables(truth: Factor, diagram: InfluenceDiagram, sizes: Sizes) -> None:
+    """Nobody chooses what chance does, so such a constraint can only repeat what the tables rule out."""
+    families = {node: (*node.parents, node.name) for node in diagram.chances if node.name in truth.variables}
+    owner = next((node for node, family in families.items() if set(truth.variables) <= set(family)), None)
+    if owner and not numbers_of(owner).floats[factors.spread(truth, families[owner], sizes).floats == 0].any():
+        return
+    if not _acting_at_random(diagram).possible(truth.variables)[truth.table.floats == 0].any():
+        return
+    if owner is None:
+        raise InputError(
+            f"the constraint on {listing(truth.variables)} is not supported: it must bind a decision that knows the "
+            "other variables, or rule out only what cannot happen"
+        )
+    cause = f"its table gives a chance to what a constraint on {listing(truth.variables)} rules out"
+    warn(f"{cause}; the table is followed", node=owner.name)
+
+
+def _acting_at_random(diagram: InfluenceDiagram) -> Expectations:
+    """Each decision takes any of the acts that it is allowed."""
+
+    def drawn(node: Decision) -> Chance:
+        constraint = node.constraint or Constraint((), [True] * len(node.states))
+        rows = constraint.allowed.floats.reshape(-1, len(node.states))
+        return Chance(node.name, node.states, constraint.given, (rows / rows.sum(axis=1, keepdims=True)).ravel())
+
+    return Expectations(InfluenceDiagram([*diagram.chances, *map(drawn, diagram.decisions)]))

@@ -111,6 +111,14 @@ def test_a_constraint_on_chance_is_checked_against_the_table(tmp_path):
     assert "'Alert': its table gives a chance to what a constraint" in note
 
 
+def test_a_constraint_may_repeat_what_several_tables_and_other_constraints_rule_out(tmp_path):
+    """A clear sky gives no alert, so no echo of one; and without an alert the park is the only act."""
+    echo = "node Echo; relation Echo Alert Go { values = table (1 1 0 1 0 0 1 0); } link Sky Alert;"
+    text = ruled('Sky in {"clear sky"} -> Echo in {no}', edited(PICNIC, "link Sky Alert;", echo))
+    assert "rule out only what cannot happen" in refusal(saved(tmp_path / "a.elv", text)).cause
+    assert read(tmp_path, ruled("Alert in {no} -> Go in {park}", text))[1] == []
+
+
 @pytest.mark.parametrize(
     ("text", "cause", "node", "line"),
     [
