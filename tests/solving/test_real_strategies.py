@@ -100,3 +100,8 @@ def test_a_report_on_more_stages_than_python_has_frames(make, tmp_path):
     comparison = vbsx.report(make(1200), tmp_path / "long.html")
     assert comparison.solution.strategy_graph.complete
     assert "Not worked out" not in (tmp_path / "long.html").read_text(encoding="utf-8")
+
+
+def test_a_trace_does_not_make_a_prior_look_conditional(run, fixtures):
+    text = run("solve", fixtures / "umbrella.net", "--method", "rollback", "--trace").out
+    assert "joint(Forecast, Weather) = P(Forecast | Weather) * P(Weather)\n" in text

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import NamedTuple
 
 from vbsx.algebra.table import Table
@@ -96,8 +97,12 @@ class Trace:
         table.name = name
 
     def _snapshot(self, table: Table) -> Snapshot:
-        values = table.values.copy() if table.cells <= SMALL else None
-        return Snapshot(table.name, self._worded(table.variables), values)
+        """A conditional that was spread over more variables is shown on its own, or P(X) would read as P(X | Y)."""
+        whole = not table.name.startswith("P(") or not any(table.values.strides)
+        own = [whole or stride != 0 for stride in table.values.strides]
+        values = table.values[(*(slice(None) if kept else 0 for kept in own), ...)]
+        variables = list(compress(table.variables, own))
+        return Snapshot(table.name, self._worded(variables), values.copy() if table.cells <= SMALL else None)
 
     def _worded(self, variables: Sequence[int]) -> dict[str, tuple[str, ...]]:
         return {self.names[variable]: self.states[variable] for variable in variables}

@@ -41,6 +41,7 @@ def step_table(step: Step) -> tuple[list[str], list[list[str]], int] | None:
         tables.pop(_call(entry.result), None)
         tables[_call(entry.result)] = (entry.result, entry)
     states = {name: each for snapshot, _ in tables.values() for name, each in snapshot.variables.items()}
+    states |= {name: each for entry in step.entries for name, each in entry.over.items()}
     if not states or math.prod(map(len, states.values())) > SMALL or len(tables) > _MOST_COLUMNS:
         return None
     # What is removed first varies fastest, so that each marginal stands beside the rows that make it.
