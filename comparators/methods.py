@@ -11,7 +11,7 @@ from comparators.evaluation import expected_utility
 from comparators.global_solution import global_solution
 from comparators.rollback import rollback
 from comparators.tree_rollback import RolledBack, checked_choices, roll_back
-from converters.transforms.trees.sharing import require_unfoldable
+from converters import transforms
 from vbsx.algebra import COUNT, Algebra, Arithmetic, Operations
 from vbsx.algebra.arithmetic import without_underflow
 from vbsx.algebra.budget import magnitude
@@ -73,7 +73,7 @@ def solve_or_roll_back(case: Case, method: str = "fusion") -> Solution:
     if method != "fusion" or not (isinstance(case.model, DecisionTree) and case.model.shared):
         return solve(case, method)
     with suppress(BudgetError):
-        require_unfoldable(case.model, _FUSED_AT_ONCE)
+        transforms.require_unfoldable(case.model, _FUSED_AT_ONCE)
         return solve(case, method)
     return solve(case, "rollback")
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import vbsx
-from vbsx.cli.commands import commands
+from vbsx.cli.commands import COMMANDS, commands
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -48,7 +48,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_references_are_complete():
-    flags = {flag for command in commands.commands.values() for option in command.params for flag in option.opts}
-    words = [f"`vbsx {name}" for name in commands.commands] + [f"`{flag}" for flag in flags if flag.startswith("--")]
+    flags = {flag for name in COMMANDS for option in commands.get_command(None, name).params for flag in option.opts}
+    words = [f"`vbsx {name}" for name in COMMANDS] + [f"`{flag}" for flag in flags if flag.startswith("--")]
     assert [word for word in words if word not in text(ROOT / "docs/commands.md")] == []
     assert [name for name in vbsx.__all__ if not re.search(rf"`{name}\b", text(ROOT / "docs/api.md"))] == []

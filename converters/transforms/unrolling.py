@@ -5,13 +5,13 @@ copies, resolves lags, weights the utilities, and marks each copy with its `orig
 The nodes may be a diagram's or a reader's drafts, which can still have their sums and products worked out afterwards.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Protocol, TypeVar
 
-from vbsx.models import Decision, InputError, Numbers, ordering
+from vbsx.models import InputError, Numbers
 from vbsx.models.formulas import Quantity
-from vbsx.models.nodes import Node, Origin, Position
+from vbsx.models.nodes import Origin, Position
 from vbsx.models.tables import MAX_CELLS
 
 MAX_COPIES = 200_000
@@ -108,15 +108,6 @@ def unroll(template: Template[N]) -> list[N]:
     for name, close in template.after.items():
         made[name] = _blamed(close, Slice(template.horizon, names, made), name)
     return _side_by_side(made, names, template)
-
-
-def decision_order(nodes: Iterable[Node]) -> list[str] | None:
-    """The decisions of unrolled nodes, slice after slice; None where that leaves some open, as in any diagram."""
-    by_name = {node.name: node for node in nodes}
-    parents = {name: [each for each in node.parents if each in by_name] for name, node in by_name.items()}
-    slices = {name: node.origin and node.origin.slice for name, node in by_name.items() if isinstance(node, Decision)}
-    order, ties = ordering.decision_sequence(parents, slices)
-    return None if any(slices[one] == slices[other] for one, other in ties) else order or None
 
 
 def _names(template: Template[N]) -> dict[str, list[str]]:

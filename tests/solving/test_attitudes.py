@@ -20,7 +20,7 @@ from tests.random_systems import random_system
 from tests.random_trees import random_tree
 from vbsx import Branch, Chance, ChanceNode, Decision, DecisionNode, DecisionTree, InfluenceDiagram, InputError, Utility
 from vbsx.analysis import first_acts
-from vbsx.cli.commands import commands
+from vbsx.cli.commands import COMMANDS
 
 pytestmark = pytest.mark.filterwarnings("ignore::vbsx.VbsxWarning")
 RULES = ("maxi-min", "maxi-max", "mini-min", "mini-max")
@@ -281,7 +281,7 @@ def test_json_and_pickling(run, fixtures):
 
 
 @pytest.mark.parametrize("flag", [("--rule", "maxi-min"), ("--risk-tolerance", "5")], ids=lambda flag: flag[0])
-@pytest.mark.parametrize("command", commands.commands)
+@pytest.mark.parametrize("command", COMMANDS)
 def test_each_command_honours_an_attitude_or_refuses_it_by_name(run, tmp_path, fixtures, command, flag):
     target = {"draw": "out.dot", "report": "out.html", "convert": "out.net"}.get(command)
     arguments = [] if command == "paper" else [fixtures / "oil.net", *([tmp_path / target] if target else [])]

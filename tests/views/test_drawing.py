@@ -257,5 +257,5 @@ def test_a_layout_is_stopped_at_the_time_limit(tmp_path):
 def test_solving_loads_nothing_that_draws():
     script = "import sys; from vbsx.cli import main; main(sys.argv[1:]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script, "solve", FIXTURES / "oil.net"], text=True).split()
-    assert "vbsx.cli.pictures" in loaded
+    assert "vbsx.cli.solve" in loaded
     assert not {"pygraphviz", "jinja2", "vbsx.views.drawing.dot", "vbsx.analysis"}.intersection(loaded)

@@ -6,9 +6,10 @@ import pytest
 import vbsx
 from converters.transforms.unrolling import Template, unroll
 from vbsx.models import Chance, Decision, InfluenceDiagram, Utility
-from vbsx.views import text
+from vbsx.views.check import check_text
 from vbsx.views.cohort import cohort_record, cohorts_of
 from vbsx.views.folding import span
+from vbsx.views.marginals import marginals_text
 
 
 def cohort(horizon, states=("alive", "dead")):
@@ -34,7 +35,7 @@ def cohort(horizon, states=("alive", "dead")):
 def test_the_trace_is_a_table_of_cycles_by_state_and_json_has_every_cycle():
     model = cohort(110)
     found = vbsx.marginals(model)
-    rows = [line.split() for line in text.marginals_text(found, model).split("\n")]
+    rows = [line.split() for line in marginals_text(found, model).split("\n")]
     assert (["cycle", "alive", "dead"] in rows, ["2", "0.902500", "0.097500"] in rows) == (True, True)
     assert (["110", "0.003545", "0.996455"] in rows, ["110", "170"] in rows, ["Heir", "alive", "1"] in rows) == (
         True,
@@ -52,7 +53,7 @@ def test_a_model_with_no_time_has_no_trace(run, fixtures):
 
 
 def test_check_names_a_repeated_node_once():
-    shown = text.check_text(vbsx.check(cohort(110)))
+    shown = check_text(vbsx.check(cohort(110)))
     assert ("Health [0..110], Age [0..110], Heir" in shown, "unrolled to slice 110" in shown) == (True, True)
 
 

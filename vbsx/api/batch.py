@@ -9,8 +9,8 @@ from typing import Any, Unpack
 
 from converters.formats.registry import EXTENSIONS
 from vbsx.algebra.deadline import deadline
+from vbsx.api.comparing import compare
 from vbsx.api.files import FilePath, read
-from vbsx.api.solving import compare
 from vbsx.models import InputError, VbsxError
 from vbsx.models.errors import collected, located
 from vbsx.solving.options import Keywords, options_of

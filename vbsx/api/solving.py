@@ -1,26 +1,21 @@
-"""Solving, comparing and counting."""
+"""Solving and counting."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, Unpack
 
-from comparators import compare as comparing
 from comparators import methods
-from comparators import paper as the_paper
 from vbsx.algebra import Operations
 from vbsx.algebra.deadline import deadline
 from vbsx.api.calls import call
 from vbsx.fusion.plan import Plan
 from vbsx.models import BudgetError, Model, Strategy, TreeStrategy
-from vbsx.solving import check as checking
 from vbsx.solving.attitudes import require_neutral
 from vbsx.solving.case import Case, prepare
-from vbsx.solving.check import Check
 from vbsx.solving.methods import fusion_plan
 from vbsx.solving.options import Keywords, options_of
-from vbsx.solving.posteriors import posteriors
-from vbsx.solving.results import Comparison, Solution, Value
+from vbsx.solving.results import Solution, Value
 
 
 def solve(model: Model, method: str = "fusion", **options: Unpack[Keywords]) -> Solution:
@@ -40,16 +35,6 @@ def solve(model: Model, method: str = "fusion", **options: Unpack[Keywords]) -> 
             if method != "fusion" or case.attitude:
                 raise
             raise BudgetError(f"{error}; `vbsx bounds` gives a lower and an upper bound on the MEU") from None
-
-
-def compare(model: Model, *, peers: Sequence[str] = (), **options: Unpack[Keywords]) -> Comparison:
-    """Fusion, arc reversal and rollback side by side. `peers` adds the answers of "pgmpy" and "pyagrum".
-
-    >>> vbsx.compare(vbsx.read("fixtures/oil.net")).agree
-    True
-    """
-    with prepared(model, options) as (case, warnings):
-        return replace(comparing.compare(case, peers), warnings=tuple(warnings))
 
 
 def count(model: Model, method: str = "fusion", **options: Unpack[Keywords]) -> Operations:
@@ -81,39 +66,6 @@ def evaluate(model: Model, strategy: Strategy | TreeStrategy, **options: Unpack[
     """
     with prepared(model, options) as (case, _):
         return methods.evaluate(case, strategy, tuple(case.options.sequence or ()))
-
-
-def marginals(model: Model, **options: Unpack[Keywords]) -> dict[str, dict[str, Value]]:
-    """Each chance variable's distribution given the evidence, under the optimal strategy where there are decisions.
-
-    >>> vbsx.marginals(vbsx.read("fixtures/diabetes.net"), exact=True)["D"]["d"]
-    Fraction(1, 10)
-    """
-    from vbsx.analysis.scenarios import scenario_marginals
-
-    with prepared(model, options, for_utility=False) as (case, _):
-        return scenario_marginals(case, case.network) if case.network else posteriors(case)
-
-
-def check(model: Model, **options: Unpack[Keywords]) -> Check:
-    """The model's order in time and what recall implies. Raises `InputError` if it is not well-defined.
-
-    >>> vbsx.check(vbsx.read("fixtures/medical.net")).stages
-    [['S'], ['T'], ['D', 'P']]
-    """
-    with prepared(model, options) as (case, warnings):
-        return replace(checking.check(case), warnings=tuple(warnings))
-
-
-def paper(**options: Unpack[Keywords]) -> the_paper.Paper:
-    """The two problems of Shenoy (1991), solved as it describes, beside its published figures.
-
-    >>> vbsx.paper().problems["diabetes"].figures["rollback"].measured.total
-    71
-    """
-    chosen = options_of({"exact": True, "textbook": True, **options})
-    require_neutral(chosen, "the paper's figures are expected values")
-    return the_paper.paper(chosen)
 
 
 @contextmanager

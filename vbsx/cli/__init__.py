@@ -1,5 +1,7 @@
 """The command line: arguments in, one library call, a view out."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -11,6 +13,9 @@ OK, DISAGREE, BAD_INPUT, OVER_BUDGET, INTERRUPTED = 0, 1, 2, 3, 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and give its exit status. Set VBSX_DEBUG to see the traceback of a fault in vbsx itself."""
+    if arguments is None:  # the process is ours, and looking for cycles among modules is a tenth of a short run
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     try:
         with explained():
             return _run(arguments)
@@ -47,7 +52,7 @@ def _run(arguments: Sequence[str] | None) -> int:
     except VbsxError as error:
         say("error", str(error))
         return BAD_INPUT
-    except BrokenPipeError:
+    except (BrokenPipeError, ImportError):
         raise
     except Exception as error:
         if os.environ.get("VBSX_DEBUG"):

@@ -8,6 +8,7 @@ import vbsx
 from vbsx.cli.console import show
 from vbsx.cli.flags import READING, RUNNING, flags
 from vbsx.cli.opening import opened
+from vbsx.views.bounds import bounds_record, bounds_text
 from vbsx.views.records import dumps
 
 
@@ -16,8 +17,6 @@ from vbsx.views.records import dumps
 @flags("json", "policies", "evidence", *READING, *RUNNING)
 def bounds(file: str, as_json: bool, no_policies: bool, **options: Any) -> None:
     """Prove a lower and an upper bound on the MEU, in --max-seconds or else a minute."""
-    from vbsx.views.bounds import bounds_record, bounds_text
-
     with opened(file, options) as (model, warnings):
         found = vbsx.bounds(model, **options)
     if as_json:

@@ -9,6 +9,7 @@ from vbsx.cli.console import show
 from vbsx.cli.flags import READING, RUNNING, flags
 from vbsx.cli.opening import opened
 from vbsx.views.records import dumps
+from vbsx.views.risk import risk_record, risk_text
 
 
 @click.command()
@@ -17,8 +18,6 @@ from vbsx.views.records import dumps
 @flags("json", "plot", "evidence", *READING, *RUNNING)
 def risk(file: str, as_json: bool, plot: str | None, **options: Any) -> None:
     """Give the distribution of utility and its worst tail, for the optimal strategy and each first act."""
-    from vbsx.views.risk import risk_record, risk_text
-
     with opened(file, options) as (model, warnings):
         found = vbsx.risk(model, **options)
     if plot:  # first, since a reader such as `head` may end the command

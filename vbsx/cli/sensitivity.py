@@ -9,6 +9,7 @@ from vbsx.cli.console import show
 from vbsx.cli.flags import READING, RUNNING, flags
 from vbsx.cli.opening import opened
 from vbsx.views.records import dumps
+from vbsx.views.sensitivity import sensitivity_record, sensitivity_text
 
 
 @click.command()
@@ -24,10 +25,8 @@ from vbsx.views.records import dumps
 @flags("json", "plot", "evidence", *READING, *RUNNING)
 def sensitivity(file: str, as_json: bool, plot: str | None, **options: Any) -> None:
     """Vary parameters or cells, and find the values at which the optimal strategy changes."""
-    from vbsx.views.sensitivity import sensitivity_record, sensitivity_text
-
     with opened(file, options) as (model, warnings):
         found = vbsx.sensitivity(model, **options)
-    show(dumps({**sensitivity_record(found), "warnings": warnings}) if as_json else sensitivity_text(found))
     if plot:
         vbsx.plot(found, plot)
+    show(dumps({**sensitivity_record(found), "warnings": warnings}) if as_json else sensitivity_text(found))

@@ -1,7 +1,10 @@
-"""What a model that was unrolled over time remembers of its template. Only views and writers ask."""
+"""What a model that was unrolled over time remembers of its template. No solver asks."""
 
+from collections.abc import Iterable
+
+from vbsx.models import ordering
 from vbsx.models.diagram import InfluenceDiagram
-from vbsx.models.nodes import Node
+from vbsx.models.nodes import Decision, Node
 from vbsx.models.system import ValuationSystem
 from vbsx.models.tree import DecisionTree
 
@@ -22,3 +25,12 @@ def copies_in(model: _Model) -> dict[str, dict[int, Node]]:
 def horizon_of(model: _Model) -> int | None:
     """The last slice, or None for a model with no time."""
     return max(map(max, copies_in(model).values()), default=None)
+
+
+def decision_order(nodes: Iterable[Node]) -> list[str] | None:
+    """The decisions of unrolled nodes, slice after slice; None where that leaves some open, as in any diagram."""
+    by_name = {node.name: node for node in nodes}
+    parents = {name: [each for each in node.parents if each in by_name] for name, node in by_name.items()}
+    slices = {name: node.origin and node.origin.slice for name, node in by_name.items() if isinstance(node, Decision)}
+    order, ties = ordering.decision_sequence(parents, slices)
+    return None if any(slices[one] == slices[other] for one, other in ties) else order or None

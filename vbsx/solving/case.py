@@ -7,10 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from converters import transforms
 from converters.transforms.convert import checked, to_diagram
-from converters.transforms.scenarios import scenario_tree
-from converters.transforms.trees import Encoding, encode
-from converters.transforms.trees.sharing import MAX_UNFOLDED, require_unfoldable
 from vbsx.algebra import EXACT, FLOAT, WIDE, Arithmetic
 from vbsx.algebra.arithmetic import inexact_for
 from vbsx.algebra.lotteries import Attitude
@@ -83,15 +81,15 @@ class Case:
         return findings_in(self.problem, self.options.evidence) if self.options.evidence else {}
 
     @cached_property
-    def encoding(self) -> Encoding | None:
+    def encoding(self) -> "transforms.Encoding | None":
         """Of a tree's values alone: formulas that differ would keep apart what is equal now."""
         if not isinstance(self.model, DecisionTree):
             return None
         if self.attitude:
             return self.neutral.encoding
-        most = int(min(self.options.budget.seconds * _UNFOLDED_PER_SECOND, MAX_UNFOLDED))
-        require_unfoldable(self.model, most, "the most that the budget (--max-seconds) allows for a diagram")
-        return encode(without(self.model, Parameter, Criterion))
+        most = int(min(self.options.budget.seconds * _UNFOLDED_PER_SECOND, transforms.MAX_UNFOLDED))
+        transforms.require_unfoldable(self.model, most, "the most that the budget (--max-seconds) allows for a diagram")
+        return transforms.encode(without(self.model, Parameter, Criterion))
 
     @cached_property
     def problem(self) -> Problem:
@@ -160,7 +158,7 @@ def prepare(model: Model, options: Options, *, for_utility: bool = True) -> Case
         if not options.evidence:
             return Case(model, options)
         warn("evidence is on variables, so the tree is solved as a diagram; there, a decision not reached has any act")
-        return Case(encode(model).diagram, options)
+        return Case(transforms.encode(model).diagram, options)
     if options.evidence and any(decision.constraint for decision in model.decisions):
         stated = problem_of(model)
         require_allowed(stated, findings_in(stated, options.evidence))
@@ -171,7 +169,7 @@ def prepare(model: Model, options: Options, *, for_utility: bool = True) -> Case
 
 def expanded(network: DecisionAnalysisNetwork, options: Options, wanted: Iterable[str] = ()) -> Case:
     """Of a network that has been `restated`. Each `wanted` variable gets a node on every path."""
-    return Case(scenario_tree(network, _evidence_on(network, options), wanted), options, network)
+    return Case(transforms.scenario_tree(network, _evidence_on(network, options), wanted), options, network)
 
 
 def _evidence_on(network: DecisionAnalysisNetwork, options: Options) -> Mapping[str, str]:

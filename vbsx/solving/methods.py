@@ -22,8 +22,6 @@ from vbsx.models.errors import collected, warn
 from vbsx.models.problem import Problem
 from vbsx.solving.case import Case, prepare
 from vbsx.solving.limited import solubility
-from vbsx.solving.limited.optimum import optimum
-from vbsx.solving.limited.updating import plan_sweep, policy_updating
 from vbsx.solving.options import Options
 from vbsx.solving.policies import looking_back, within_drawn_parents, without_idle_axes
 from vbsx.solving.results import Solution, Value
@@ -109,6 +107,9 @@ def counted_job(problem: Problem, method: Method, options: Options) -> Job:
 
 
 def _limited_job(case: Case) -> Job:
+    from vbsx.solving.limited.optimum import optimum  # with the bounds, a tenth of a cold start
+    from vbsx.solving.limited.updating import plan_sweep, policy_updating
+
     if case.options.sequence:
         raise Inapplicable(NOT_SOLUBLE)
     problem, budget = solubility.reduced(case.problem), case.options.budget

@@ -13,6 +13,7 @@ from vbsx.solving.results import Comparison, Solution
 from vbsx.views import text
 from vbsx.views.bounds import bounds_text
 from vbsx.views.charted import CHARTED
+from vbsx.views.check import check_text
 from vbsx.views.drawing.dot import Graph
 from vbsx.views.drawing.fusion import fusion_graph
 from vbsx.views.drawing.images import image
@@ -20,6 +21,7 @@ from vbsx.views.drawing.kinds import default_kind, graph_of
 from vbsx.views.drawing.strategy import strategy_picture
 from vbsx.views.drawing.tree import rolled_back
 from vbsx.views.outline import outline
+from vbsx.views.paper import paper_text
 from vbsx.views.report.counts import counts_of
 from vbsx.views.report.templates import filled
 from vbsx.views.slice_rules import solution_lines
@@ -66,8 +68,8 @@ def _text(shown: object) -> str:
     if isinstance(shown, Bounds):
         return bounds_text(shown)
     if isinstance(shown, Check):
-        return text.check_text(shown)
-    return text.paper_text(shown) if isinstance(shown, Paper) else str(shown)
+        return check_text(shown)
+    return paper_text(shown) if isinstance(shown, Paper) else str(shown)
 
 
 def _graph(shown: object) -> Graph | None:

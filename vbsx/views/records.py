@@ -7,17 +7,14 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from comparators.paper import Paper
 from vbsx.algebra import Operations
 from vbsx.algebra.trace import Step
-from vbsx.models import DecisionTree, InfluenceDiagram, InputError, Policy, Strategy, TreeStrategy, warn
+from vbsx.models import InputError, Policy, Strategy, TreeStrategy, warn
 from vbsx.models.numbers import spell
 from vbsx.solving.case import Case
-from vbsx.solving.check import Check
 from vbsx.solving.policies import LISTABLE, Rule, readable
 from vbsx.solving.results import Answer, Comparison, Skipped, Solution, Value
 from vbsx.views.strategies import graph_record
-from vbsx.views.symbols import parameter_values
 from vbsx.views.terminal import COUNT_HEADINGS, plural
 from vbsx.views.text import status
 from vbsx.views.traces import formula, step_table
@@ -69,63 +66,6 @@ def counts_record(results: Mapping[str, Operations | Skipped]) -> Record:
             name: {"skipped": each.skipped} if isinstance(each, Skipped) else {"operations": each.as_dict()}
             for name, each in results.items()
         }
-    }
-
-
-def marginals_record(marginals: Mapping[str, Mapping[str, Value]], exact: bool) -> Record:
-    forms: dict[str, Any] = {"marginals": float, "marginals_exact": spell} if exact else {"marginals": float}
-    return {
-        key: {name: {state: form(chance) for state, chance in row.items()} for name, row in marginals.items()}
-        for key, form in forms.items()
-    }
-
-
-def paper_record(paper: Paper) -> Record:
-    return {
-        key: {
-            "meu": {
-                **number_record("measured", problem.meu),
-                "published": problem.published_meu,
-                "note": problem.meu_note,
-            },
-            **{
-                method: {"measured": each.measured.as_dict(), "published": each.published.as_dict(), "note": each.note}
-                for method, each in problem.figures.items()
-            },
-        }
-        for key, problem in paper.problems.items()
-    }
-
-
-def check_record(check: Check) -> Record:
-    model = check.model
-    common = {"name": model.name, "objective": model.objective, "well_defined": True, "notes": check.notes}
-    common |= {"parameters": parameter_values(model), "criteria": [each.name for each in model.criteria]}
-    if isinstance(model, DecisionTree):
-        return {"kind": "tree", **common, "inner_nodes": len(model.nodes), "leaves": model.leaf_count}
-    variables = {
-        "chance": {each.name: each.states for each in model.chances},
-        "decisions": {each.name: each.states for each in model.decisions},
-        "utilities": [each.name for each in model.utilities],
-    }
-    if check.tree:
-        return {
-            "kind": "network",
-            **common,
-            **variables,
-            "scenarios": len(check.tree.nodes),
-            "leaves": check.tree.leaf_count,
-        }
-    return {
-        "kind": "diagram" if isinstance(model, InfluenceDiagram) else "system",
-        **common,
-        **variables,
-        "precedence": check.stages,
-        "recall": model.recall,
-        "implied_arcs": [[name, decision] for decision, names in check.implied.items() for name in names],
-        "implied_arc_count": check.implied_count,
-        "needed_arcs": [[name, decision] for decision, names in check.needed.items() for name in names],
-        "soluble": check.soluble,
     }
 
 

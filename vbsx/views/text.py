@@ -1,22 +1,15 @@
 """Results as text for a terminal."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
-from comparators.paper import Paper
 from vbsx.algebra import Operations
 from vbsx.models import DecisionAnalysisNetwork, DecisionTree, InfluenceDiagram, Model
 from vbsx.models.slices import horizon_of
-from vbsx.solving.check import Check
 from vbsx.solving.results import Answer, Comparison, Skipped, Solution
-from vbsx.views.cohort import Marginals, cohort_lines, cohorts_of, outside_time
-from vbsx.views.folding import folded_names, origins_in
 from vbsx.views.slice_rules import solution_lines
-from vbsx.views.symbols import objective_lines, symbol_lines
+from vbsx.views.symbols import objective_lines
 from vbsx.views.terminal import COUNT_HEADINGS, counts, exact_number, lines, number, paragraph, plural, table
 from vbsx.views.traces import trace_lines
-
-_MOST_STAGES = 40
-_FIRST_IN_TIME = 3
 
 
 def solution_text(solution: Solution, policies: bool = True) -> str:
@@ -81,54 +74,6 @@ def counts_text(results: Mapping[str, Operations | Skipped], plan: Sequence[str]
     return lines(
         [*table(("method", *COUNT_HEADINGS), rows), *_skips(results), *(["", "Fusion's plan:", *plan] if plan else [])]
     )
-
-
-def marginals_text(marginals: Marginals, model: Model) -> str:
-    """Of a model over time, the repeated variables come as a cohort trace."""
-    rows = [
-        ["" if position else name, state, exact_number(chance)]
-        for name, distribution in outside_time(model, marginals).items()
-        for position, (state, chance) in enumerate(distribution.items())
-    ]
-    trace = list(cohort_lines(cohorts_of(model, marginals)))
-    once = [*table(("variable", "state", "probability"), rows, 3), ""] if rows or not trace else []
-    return lines([*once, *trace]).rstrip("\n")
-
-
-def paper_text(paper: Paper) -> str:
-    parts = ["Shenoy (1991), A Fusion Algorithm for Solving Bayesian Decision Problems"]
-    parts.append("Counts are additions/multiplications/divisions/comparisons = total.")
-    for problem in paper.problems.values():
-        rows = [["MEU", exact_number(problem.meu), number(problem.published_meu) if problem.published_meu else "none"]]
-        rows += [[method, str(figure.measured), str(figure.published)] for method, figure in problem.figures.items()]
-        parts += [
-            "",
-            *table((problem.title, "measured", "published"), rows),
-            "",
-            *paragraph(f"MEU: {problem.meu_note}"),
-        ]
-        for method, figure in problem.figures.items():
-            parts += paragraph(f"{method}: {figure.note}") if figure.note else []
-    return lines(parts)
-
-
-def check_text(check: Check) -> str:
-    parts = [describe(check.model), "", "Repairs and assumptions:" + ("" if check.warnings else " none")]
-    parts += [f"  {warning}" for warning in check.warnings]
-    parts.append(f"Objective: {check.objective}")
-    ending = [*symbol_lines(check.model), *(line for note in check.notes for line in ("", *paragraph(f"Note: {note}")))]
-    if isinstance(check.model, DecisionTree):
-        return lines(
-            [*parts, "Well-defined: yes; every path ends, and each chance node's probabilities sum to 1", *ending]
-        )
-    if check.tree:
-        size = f"{len(check.tree.nodes):,} distinct, in a tree of {plural(check.tree.leaf_count, 'leaf', 'leaves')}"
-        return lines([*parts, f"Scenarios: {size}", "Well-defined: yes; each decision knows its options", *ending])
-    parts += ["Precedence, earliest first:", *(f"  {stage}" for stage in _stages(check))]
-    parts += _recall(check)
-    how = "are conditionals, one for each chance variable" if check.conditionals else "sum to 1 under every strategy"
-    parts.append(f"Well-defined: yes; the potentials {how}")
-    return lines(parts + ending)
 
 
 def describe(model: Model) -> str:
@@ -201,32 +146,3 @@ def _total(result: Answer | Skipped | None) -> str:
     if not isinstance(result, Answer):
         return "skipped" if result else ""
     return counts(result.operations)[-1] or number(result.meu)
-
-
-def _stages(check: Check) -> list[str]:
-    """Over time, the first few show the pattern, and the last what is never observed."""
-    origins = origins_in(check.model)
-    stages = [", ".join(folded_names(stage, origins)) for stage in check.stages]
-    if origins and len(stages) > 2 * _FIRST_IN_TIME + 4:
-        left = plural(len(stages) - 2 * _FIRST_IN_TIME - 2, "more stage")
-        return [*stages[: 2 * _FIRST_IN_TIME], f"... and {left}, up to", *stages[-2:]]
-    left = plural(len(stages) - _MOST_STAGES, "more stage")
-    return [*stages[:_MOST_STAGES], *([f"... and {left}"] if stages[_MOST_STAGES:] else [])]
-
-
-def _recall(check: Check) -> Iterator[str]:
-    if check.soluble is not None:
-        solved = (
-            "it is soluble, so the MEU is exact" if check.soluble else "it is not soluble, so the MEU takes a search"
-        )
-        yield f"Recall: limited, each decision sees only its drawn parents; {solved}"
-    elif not check.implied_count:
-        yield "Perfect recall: holds"
-    else:
-        yield f"Perfect recall: assumed, which implies {plural(check.implied_count, 'arc')} (* can change the best act)"
-        shown = list(check.implied.items())[: None if horizon_of(check.model) is None else _FIRST_IN_TIME]
-        for decision, sources in shown:
-            needed = check.needed.get(decision, ())
-            yield "  " + ", ".join(f"{name} -> {decision}{' *' if name in needed else ''}" for name in sources)
-        if left := check.implied_count - sum(len(sources) for _, sources in shown):
-            yield f"  ... and {plural(left, 'more arc')}"

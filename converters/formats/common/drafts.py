@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
 from converters.formats.common.names import restored
-from converters.transforms.unrolling import decision_order
 from vbsx.models import Chance, Decision, InfluenceDiagram, Numbers, Utility
 from vbsx.models.errors import InputError, listing, located, once_over_time, warn
 from vbsx.models.nodes import Node, Origin, Position
+from vbsx.models.slices import decision_order
 
 Kind = Literal["chance", "decision", "utility"]
 _Entry = TypeVar("_Entry")

@@ -4,11 +4,11 @@ import pytest
 
 import vbsx
 from converters.transforms import unrolling
-from converters.transforms.unrolling import Template, decision_order, unroll
+from converters.transforms.unrolling import Template, unroll
 from vbsx.models import Chance, Criterion, Decision, InfluenceDiagram, InputError, Parameter, Utility
 from vbsx.models.binding import with_parameters
 from vbsx.models.errors import collected
-from vbsx.models.slices import copies_in, horizon_of
+from vbsx.models.slices import copies_in, decision_order, horizon_of
 
 
 def health(at):

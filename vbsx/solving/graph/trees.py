@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from converters.transforms.trees.labels import branch_labels
+from converters import transforms
 from vbsx.models import DecisionTree, TreeStrategy
 from vbsx.models.strategy_graph import Decide, Observe, Sighting, Step, reduced
 from vbsx.models.tree import OrderNode
@@ -27,7 +27,7 @@ def tree_steps(strategy: TreeStrategy, best: Mapping[int, Sequence[int]]) -> tup
     numbers |= {node: numbers[tree.children[node][strategy.choices[node]]] for node in orders}
     steps: list[Step] = []
     for node in shown:
-        name, labels, children = tree.nodes[node].name, branch_labels(tree, node), tree.children[node]
+        name, labels, children = tree.nodes[node].name, transforms.branch_labels(tree, node), tree.children[node]
         if chances := tree.probabilities[node]:
             branches = zip(labels, children, chances, strict=True)
             steps.append(Observe(name, tuple(Sighting((label,), numbers.get(to)) for label, to, p in branches if p)))

@@ -1,0 +1,10 @@
+from .diagram_system import diagram_to_system as diagram_to_system
+from .diagram_system import system_to_diagram as system_to_diagram
+from .scenarios import scenario_tree as scenario_tree
+from .trees import Encoding as Encoding
+from .trees import diagram_to_tree as diagram_to_tree
+from .trees import encode as encode
+from .trees.labels import branch_labels as branch_labels
+from .trees.sharing import MAX_UNFOLDED as MAX_UNFOLDED
+from .trees.sharing import require_unfoldable as require_unfoldable
+from .trees.sharing import unfolded as unfolded
