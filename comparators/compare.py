@@ -11,7 +11,7 @@ from converters.transforms.convert import to_diagram
 from vbsx.algebra import Operations
 from vbsx.models import BudgetError, DecisionTree, InfluenceDiagram, Strategy, VbsxError
 from vbsx.models.nodes import require_choice
-from vbsx.models.numbers import spell
+from vbsx.models.scalars import spell
 from vbsx.solving.attitudes import attitude_flag
 from vbsx.solving.case import Case
 from vbsx.solving.check import notes_on

@@ -12,10 +12,7 @@ from numpy.typing import NDArray
 
 from vbsx.models.errors import InputError
 from vbsx.models.formulas import Formula, postorder
-from vbsx.models.scalars import Number as Number
-from vbsx.models.scalars import fraction as fraction
-from vbsx.models.scalars import parse_decimal
-from vbsx.models.scalars import spell as spell
+from vbsx.models.scalars import fraction, parse_decimal
 
 Array = NDArray[Any]
 _SUSPECT = re.compile(r"[^0-9eE+\-.\s]|[eE][+-]?[0-9]{4}")

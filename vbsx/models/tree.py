@@ -10,7 +10,7 @@ from vbsx.models.display import Displayable
 from vbsx.models.errors import InputError
 from vbsx.models.formulas import Formula, Quantity, normalised, postorder, quantity
 from vbsx.models.nodes import Objective, assign, require_choice
-from vbsx.models.numbers import Number, fraction
+from vbsx.models.scalars import Number, fraction
 from vbsx.models.symbols import Criterion, Parameter, declare
 from vbsx.models.tables import ROUNDING
 

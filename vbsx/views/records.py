@@ -10,7 +10,7 @@ from typing import Any
 from vbsx.algebra import Operations
 from vbsx.algebra.trace import Step
 from vbsx.models import InputError, Policy, Strategy, TreeStrategy, warn
-from vbsx.models.numbers import spell
+from vbsx.models.scalars import spell
 from vbsx.solving.case import Case
 from vbsx.solving.policies import LISTABLE, Rule, readable
 from vbsx.solving.results import Answer, Comparison, Skipped, Solution, Value

@@ -10,7 +10,7 @@ from typing import Any
 from vbsx.algebra import Operations
 from vbsx.algebra.arithmetic import DECIMALS
 from vbsx.algebra.budget import magnitude
-from vbsx.models.numbers import spell
+from vbsx.models.scalars import spell
 
 COUNT_HEADINGS = ("add", "multiply", "divide", "compare", "total")
 _BIDI = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")

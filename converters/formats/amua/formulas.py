@@ -21,7 +21,7 @@ from converters.formats.common.syntax import (
 )
 from vbsx.models import InputError, warn
 from vbsx.models.formulas import Quantity, apply, value_of
-from vbsx.models.numbers import fraction
+from vbsx.models.scalars import fraction
 
 CONSTANTS = {"e": functions.E, "pi": functions.PI, "π": functions.PI}
 

@@ -24,7 +24,7 @@ from converters.formats.common.tree_reading import (
 from converters.transforms.trees.labels import Namer
 from vbsx.models import ChanceNode, Criterion, DecisionNode, DecisionTree, InfluenceDiagram, InputError, warn
 from vbsx.models.nodes import Objective
-from vbsx.models.numbers import fraction
+from vbsx.models.scalars import fraction
 
 _KINDS = {"0": DecisionNode, "1": ChanceNode}
 _TERMINAL = "2"

@@ -10,7 +10,7 @@ from converters.formats.common.syntax import UnsupportedError
 from converters.formats.common.xmltext import Element
 from vbsx.models import InputError
 from vbsx.models.formulas import Call, Formula, Quantity, apply
-from vbsx.models.numbers import fraction
+from vbsx.models.scalars import fraction
 
 _METHODS = {"Exact": "lookup", "Truncate": "step", "Interpolate": "interpolate"}
 

@@ -24,7 +24,7 @@ from converters.formats.common.syntax import (
 from vbsx.models.errors import InputError
 from vbsx.models.formulas import Formula, Quantity, apply, quantity, result_of, value_of
 from vbsx.models.functions import bits
-from vbsx.models.numbers import fraction
+from vbsx.models.scalars import fraction
 
 MAX_STEPS = 1_000_000
 """The work allowed for a file's formulas, besides `STEPS_PER_CHARACTER` for each character of the file."""

@@ -7,7 +7,7 @@ from functools import partial, reduce
 
 from vbsx.models.formulas import Formula, Quantity, apply
 from vbsx.models.functions import OPERATORS
-from vbsx.models.numbers import fraction
+from vbsx.models.scalars import fraction
 
 Functions = Mapping[str, Callable[..., Quantity]]
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import ClassVar
 
 from vbsx.models.errors import InputError
-from vbsx.models.numbers import fraction
+from vbsx.models.scalars import fraction
 
 MAX_NESTING = 100
 TOO_DEEP = f"it nests deeper than the limit of {MAX_NESTING} levels"

@@ -15,7 +15,7 @@ from converters.formats.elvira.syntax import Function, Keyed, Split, Statement
 from vbsx.models import InputError, Numbers
 from vbsx.models.errors import listing
 from vbsx.models.nodes import repeated
-from vbsx.models.numbers import fraction
+from vbsx.models.scalars import fraction
 from vbsx.models.tables import cell_count
 
 # Elvira lists states from the most severe to the least.

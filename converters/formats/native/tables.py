@@ -15,7 +15,8 @@ import numpy as np
 from converters.formats.common.decimals import decimal
 from vbsx.models import InputError, Numbers
 from vbsx.models.formulas import Formula, Quantity
-from vbsx.models.numbers import Array, fraction, spell
+from vbsx.models.numbers import Array
+from vbsx.models.scalars import fraction, spell
 
 _RATIO = re.compile(r"-?[0-9]+/[0-9]+")
 _PLACES = 400  # more than any float prints with

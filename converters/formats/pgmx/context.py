@@ -8,7 +8,7 @@ from converters.formats.common.factors import Factor, Sizes
 from converters.formats.common.xmltext import Element, line
 from converters.formats.pgmx.variables import Variable
 from vbsx.models import InputError, Numbers, Parameter
-from vbsx.models.numbers import fraction
+from vbsx.models.scalars import fraction
 
 
 class Context(NamedTuple):

@@ -16,7 +16,7 @@ from converters.transforms.unrolling import bracketed
 from vbsx.models import InputError
 from vbsx.models.errors import listing
 from vbsx.models.nodes import Origin, repeated
-from vbsx.models.numbers import fraction
+from vbsx.models.scalars import fraction
 
 MODEL_NAME, LABEL = "vbsx_name", "vbsx_label"
 """Properties for what the format has no field for."""

@@ -15,7 +15,7 @@ from converters.formats.silverdecisions.mathjs import DRAWS, FUNCTIONS, KNOWN, M
 from converters.formats.silverdecisions.statements import Statement, statements
 from vbsx.models import Distribution, InputError, Parameter, warn
 from vbsx.models.formulas import Quantity
-from vbsx.models.numbers import fraction
+from vbsx.models.scalars import fraction
 
 _DRAW = re.compile(rf"\b(?:{'|'.join(DRAWS)})\s*\(")
 _MIXED = re.compile(r"([+-]?)([0-9]+) ([0-9]+/[0-9]+)")

@@ -23,7 +23,7 @@ from converters.formats.common.syntax import (
 )
 from vbsx.models import InputError
 from vbsx.models.formulas import Quantity, apply
-from vbsx.models.numbers import fraction
+from vbsx.models.scalars import fraction
 
 KEYWORDS = ("and", "or", "xor", "not", "mod", "to", "in")
 
