@@ -10,6 +10,7 @@ import vbsx
 from tests.random_parameters import random_diagram
 from vbsx import Branch, Criterion, DecisionNode, DecisionTree
 from vbsx.solving import methods
+from vbsx.views.frontier import axis_name
 
 pytestmark = pytest.mark.filterwarnings("ignore::vbsx.VbsxWarning")
 COST, QALY = Criterion("Cost", role="cost", weight=-1), Criterion("QALY", role="effect", weight=10)
@@ -132,3 +133,13 @@ def test_a_real_files_copies_have_its_frontier(cases, tmp_path):
         for name in ["copy.vbs.json"] + ["copy.pgmx"] * (path.suffix != ".amua"):
             vbsx.write(model, tmp_path / name)
             assert figures(vbsx.read(tmp_path / name)) == pytest.approx(expected, rel=1e-9, abs=1e-9), (path, name)
+
+
+@pytest.mark.parametrize("convert", [vbsx.to_diagram, vbsx.to_tree])
+def test_an_effect_that_is_minimised_counts_against_one_that_is_maximised(convert):
+    harm = Criterion("Harm", role="effect", direction="min", scale=2)
+    payoffs = [QALY, 10 * COST + 5 * QALY + harm, 20 * COST + 6 * QALY + 2 * harm]
+    model = vbsx.InfluenceDiagram([vbsx.Decision("D", ["a", "b", "c"]), vbsx.Utility("U", ["D"], payoffs)])
+    found = vbsx.frontier(convert(model))
+    assert [(each.cost, each.effect, each.icer) for each in found.points] == [(0, 1, None), (10, 3, 5)]
+    assert axis_name(model, "effect") == "Effect: QALY - 2 x Harm, maximised"

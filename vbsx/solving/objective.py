@@ -35,8 +35,16 @@ def direction_of(criterion: Criterion) -> Objective:
 
 
 def scales(model: Model, role: Role) -> dict[str, Fraction]:
-    """What each criterion is multiplied by, to add up to the cost or to the effect."""
-    return {each.name: each.scale for each in model.criteria if each.role == role}
+    """What each criterion is multiplied by, to add up to the cost or to the effect.
+
+    Where some effects are maximised, one that is minimised counts against them.
+    """
+    against = role == "effect" and effect_sign(model) > 0
+    return {
+        each.name: -each.scale if against and each.direction == "min" else each.scale
+        for each in model.criteria
+        if each.role == role
+    }
 
 
 def effect_sign(model: Model) -> int:
@@ -47,10 +55,7 @@ def effect_sign(model: Model) -> int:
 def net_benefit(model: Model, of_effect: Fraction, of_cost: Fraction) -> dict[str, Fraction]:
     """The criteria's weights in `of_effect` x effect - `of_cost` x cost."""
     weights = {name: -of_cost * scale for name, scale in scales(model, "cost").items()}
-    for each in model.criteria:
-        if each.role == "effect":
-            weights[each.name] = of_effect * each.scale * (-1 if each.direction == "min" else 1)
-    return weights
+    return weights | {name: of_effect * effect_sign(model) * scale for name, scale in scales(model, "effect").items()}
 
 
 def require_cost_and_effect(model: Model, wanted: str) -> None:
