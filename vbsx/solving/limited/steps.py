@@ -5,7 +5,7 @@ A batch of them is one array, with an axis for each variable of the frame and a 
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,8 @@ _SMALL_FRAME = 64
 """A frame may grow to this many cells for the sake of hiding a variable."""
 _HIDING = 2**14
 """And to this many on the way."""
+_CARRIED = 4096
+"""The most cells of a sum of utilities that is passed back as one."""
 _COPIES = 16
 
 
@@ -85,8 +87,8 @@ def steps_of(network: Network, budget: Budget) -> tuple[list[Step], int]:
     for decision in reversed(network.decisions):
         start = network.position[decision] + 1
         writer.pass_back(start)
-        for utility in waiting[decision]:
-            writer.add(writer.expectation(utility, start))
+        for expected in writer.expectations(waiting[decision], start):
+            writer.add(expected)
         writer.choose(decision)
     writer.finish(waiting[None])
     return writer.steps, writer.widest
@@ -142,14 +144,29 @@ class _Writer:
         if len(order) < len(given):
             raise BudgetError("the evidence is too wide for a proof")
         chain = list(posteriors(potentials, order, algebra))
-        for utility in (None, *utilities):
-            if utility:
-                self.add(self.expectation(utility, network.given))
+        for expected in (None, *self.expectations(utilities, network.given)):
+            if expected:
+                self.add(expected)
             for variable, posterior in chain:
                 if variable in self.frame:
                     self.average(posterior, [variable])
 
-    def expectation(self, utility: Table, start: int) -> Table:
+    def expectations(self, utilities: Iterable[Table], start: int) -> Iterator[Table]:
+        """Given the variables before `start`. Utilities along a chain are added on the way, so it is passed once."""
+        network, carried = self.network, None
+        ends = {each: max([start, *(network.position[v] + 1 for v in each.variables)]) for each in utilities}
+        for utility in sorted(ends, key=ends.__getitem__, reverse=True):
+            near = carried and network.expectation(carried, ends[utility], self._cap)
+            if near and self.algebra.cells({*near.variables, *utility.variables}) <= min(_CARRIED, self._cap):
+                carried = self.algebra.add(near, utility)
+                continue
+            if carried:
+                yield self._expectation(near or carried, start)
+            carried = utility
+        if carried:
+            yield self._expectation(carried, start)
+
+    def _expectation(self, utility: Table, start: int) -> Table:
         if found := self.network.expectation(utility, start, self._cap):
             return found
         raise BudgetError("a utility is too wide for a proof")
