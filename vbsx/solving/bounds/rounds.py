@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from contextvars import copy_context
 from functools import partial
@@ -35,7 +35,7 @@ class Rounds:
     def __init__(self, network: Network, memory: int) -> None:
         self.network, self.memory = network, memory
         self.most = max(memory // (2 * _BYTES_PER_CELL), 1)
-        """The largest cap that memory allows."""
+        """The largest cap that memory allows both bounds at once."""
         self.upper = math.inf
         self.lower: tuple[float, Solutions] = (-math.inf, {})
         self._stop = Event()
@@ -46,16 +46,18 @@ class Rounds:
         try:
             with one_blas_thread():
                 both = [pool.submit(copy_context().run, self._climb, each) for each in (self.above, self.below)]
-                while wait(both, min(seconds_left(), 0.2)).not_done and seconds_left() > 0:
+                last = pool.submit(copy_context().run, self._in_turn, both)
+                while wait([last], min(seconds_left(), 0.2)).not_done and seconds_left() > 0:
                     tick()
         finally:  # a thread in the middle of a large operation is not waited for; it ends after that one
             self._stop.set()
             pool.shutdown(wait=False)
-        for future in both:
+        for future in (*both, last):
             if future.done():
                 future.result()
 
-    def _climb(self, attempt: Callable[[int], None]) -> None:
+    def _climb(self, attempt: Callable[[int], None]) -> bool:
+        """Whether it was memory that ended the climb, and not time."""
         cap = min(_FIRST_CAP, self.most)
         with suppress(BudgetError, MemoryError), np.errstate(all="ignore"):
             while True:
@@ -64,8 +66,17 @@ class Rounds:
                 # Time is about in proportion to the cap. Near the end, one long round beats two that do not fit.
                 affordable = 0.8 * seconds_left() / (time.perf_counter() - started)
                 if cap == self.most or affordable < 1:
-                    return
+                    return cap == self.most
                 cap = min(int(cap * (4 if affordable > 12 else max(affordable, 2))), self.most)
+        return False
+
+    def _in_turn(self, climbs: list[Future[bool]]) -> None:
+        """With time to spare, each bound has the other's share of the memory too."""
+        wait(climbs)
+        if all(climb.result() for climb in climbs):
+            with suppress(BudgetError, MemoryError), np.errstate(all="ignore"):
+                self.above(2 * self.most)
+                self.below(2 * self.most)
 
     def above(self, cap: int) -> None:
         side = Side(self.network, sample(self.network, {}, self._count(cap // 16)), np.maximum, cap, self._stop)
