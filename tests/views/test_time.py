@@ -9,6 +9,7 @@ from vbsx.models import Chance, Decision, InfluenceDiagram, Utility
 from vbsx.views.check import check_text
 from vbsx.views.cohort import cohort_record, cohorts_of
 from vbsx.views.folding import span
+from vbsx.views.information import information_text
 from vbsx.views.marginals import marginals_text
 
 
@@ -50,6 +51,10 @@ def test_the_trace_is_a_table_of_cycles_by_state_and_json_has_every_cycle():
 
 def test_a_model_with_no_time_has_no_trace(run, fixtures):
     assert set(json.loads(run("marginals", fixtures / "oil.net", "--json").out)) == {"marginals", "warnings"}
+
+
+def test_information_names_a_repeated_node_once():
+    assert "Health [1..12]" in information_text(vbsx.information(cohort(12)))
 
 
 def test_check_names_a_repeated_node_once():

@@ -8,6 +8,7 @@ from vbsx.solving.graph import labels_of
 from vbsx.solving.results import Value
 from vbsx.views.charts import Axis, Bar, Chart, bar_chart
 from vbsx.views.drawing.figures import brief
+from vbsx.views.folding import folded_names, origins_in
 from vbsx.views.outline import alternatives
 from vbsx.views.records import Record, as_float, number_record
 from vbsx.views.terminal import exact_number, lines, paragraph, plural, table
@@ -37,7 +38,7 @@ def information_text(found: Information) -> str:
 
 def others_text(found: Information, wrap: Callable[[str, str], list[str]] = paragraph) -> Iterator[str]:
     """Under each decision, the variables that have no gain, and why."""
-    labels = labels_of(found.case)
+    labels, origins = labels_of(found.case), origins_in(found.case.model)
     for decision in list(found.information)[:_MOST_DECISIONS]:
         groups = {"worth nothing": [name for name, gain in found.information[decision].items() if not gain]}
         for name, why in found.left_out[decision].items():
@@ -46,7 +47,8 @@ def others_text(found: Information, wrap: Callable[[str, str], list[str]] = para
             yield f"Before {labels.get(decision, decision)}:"
         for why, names in groups.items():
             if names:
-                yield from wrap(f"{alternatives([labels.get(n, n) for n in names], 'and', 8)}: {why}", "  ")
+                shown = [labels.get(name, name) for name in folded_names(names, origins)]
+                yield from wrap(f"{alternatives(shown, 'and', 8)}: {why}", "  ")
     if len(found.information) > _MOST_DECISIONS:
         yield f"... and {plural(len(found.information) - _MOST_DECISIONS, 'more decision')}"
 

@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from vbsx.models import Model
+from vbsx.models import InfluenceDiagram, Model
 from vbsx.models.scalars import spell
 from vbsx.views.cohort import Marginals, cohort_lines, cohorts_of, outside_time
 from vbsx.views.records import Record
 from vbsx.views.terminal import exact_number, lines, table
+
+_WHOSE_TRACE = "Each decision takes the act that `solve` gives, unless --evidence DECISION=ACT fixes another."
 
 
 def marginals_text(marginals: Marginals, model: Model) -> str:
@@ -18,7 +20,8 @@ def marginals_text(marginals: Marginals, model: Model) -> str:
     ]
     trace = list(cohort_lines(cohorts_of(model, marginals)))
     once = [*table(("variable", "state", "probability"), rows, 3), ""] if rows or not trace else []
-    return lines([*once, *trace]).rstrip("\n")
+    whose = [_WHOSE_TRACE, ""] if trace and isinstance(model, InfluenceDiagram) and model.decisions else []
+    return lines([*whose, *once, *trace]).rstrip("\n")
 
 
 def marginals_record(marginals: Marginals, exact: bool) -> Record:
