@@ -13,14 +13,14 @@ import click
 import numpy as np
 
 import vbsx
-from tests.benchmarks import over_time, proofs, sweeps
+from tests.benchmarks import networks, over_time, proofs, sweeps
 from tests.benchmarks.models import markov_chain
 from tests.benchmarks.plot import plot_counts
 from tests.benchmarks.worker import measure
 from tests.random_trees import chain_tree, ragged_tree, tree_value
 from vbsx.algebra.budget import size_text
 
-PARTS = ("peer", "growth", "time", "sweep", "limited", "bounds", "start")
+PARTS = ("peer", "growth", "time", "asymmetry", "sweep", "limited", "bounds", "start")
 
 
 @click.command()
@@ -28,28 +28,25 @@ PARTS = ("peer", "growth", "time", "sweep", "limited", "bounds", "start")
 @click.option("--only", type=click.Choice(PARTS), multiple=True, help="Run just these parts.")
 @click.option("--plot", type=click.Path(path_type=Path), help="Also plot the corpus's operation counts to this file.")
 def main(corpus, only, plot):
-    """CORPUS is a folder with expected.tsv and the benchmark diagrams under scale/."""
+    """CORPUS is a folder with expected.tsv and the benchmark diagrams under scale/. Beside it is cases/."""
     rows = list(csv.DictReader((corpus / "expected.tsv").read_text().splitlines(), delimiter="\t"))
     if "peer" in (only or PARTS):
         beside_pyagrum(corpus, [row for row in rows if row["file"].startswith("scale/")])
     if "growth" in (only or PARTS):
         growth()
-    if "time" in (only or PARTS):
-        heading(*over_time.HEADINGS)
-        for row in over_time.rows(corpus.resolve().parent / "cases", require):
-            line(*row)
-    if "sweep" in (only or PARTS):
-        heading(*sweeps.HEADINGS)
-        for row in sweeps.rows(corpus, require):
-            line(*row)
-    if "limited" in (only or PARTS):
-        heading(*proofs.LIMITED)
-        for row in proofs.limited_rows(corpus.resolve().parent / "cases", require):
-            line(*row)
-    if "bounds" in (only or PARTS):
-        heading(*proofs.BOUNDS)
-        for row in proofs.bounds_rows(corpus):
-            line(*row)
+    cases = corpus.resolve().parent / "cases"
+    tables = {
+        "time": (over_time.HEADINGS, over_time.rows(cases, require)),
+        "asymmetry": (networks.HEADINGS, networks.rows(cases, require)),
+        "sweep": (sweeps.HEADINGS, sweeps.rows(corpus, require)),
+        "limited": (proofs.LIMITED, proofs.limited_rows(cases, require)),
+        "bounds": (proofs.BOUNDS, proofs.bounds_rows(corpus)),
+    }
+    for part, (headings, measurements) in tables.items():
+        if part in (only or PARTS):
+            heading(*headings)
+            for row in measurements:
+                line(*row)
     if "start" in (only or PARTS):
         cold_start()
     if plot:
