@@ -52,9 +52,10 @@ class Rounds:
         finally:  # a thread in the middle of a large operation is not waited for; it ends after that one
             self._stop.set()
             pool.shutdown(wait=False)
-        for future in (*both, last):
-            if future.done():
-                future.result()
+        if last.done():
+            last.result()
+        for climb in filter(Future.done, both):
+            climb.result()
 
     def _climb(self, attempt: Callable[[int], None]) -> bool:
         """Whether it was memory that ended the climb, and not time."""
