@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from converters.transforms.convert import to_diagram
 from vbsx.models import Chance, Decision, DecisionAnalysisNetwork, DecisionTree, InfluenceDiagram, Model, warn
-from vbsx.models.constraints import StandIns
+from vbsx.models.constraints import StandIns, require_unobserved
 from vbsx.models.errors import listing
 from vbsx.models.nodes import Node, numbers_of
 
@@ -18,6 +18,8 @@ def unconstrained(model: _Model, target: str) -> _Model | InfluenceDiagram:
     if isinstance(model, DecisionTree | DecisionAnalysisNetwork) or not any(d.constraint for d in model.decisions):
         return model
     diagram = to_diagram(model)
+    if diagram.recall == "limited":
+        require_unobserved(diagram.decisions)
     stand_ins = StandIns(diagram.variables)
     warn(
         f"{target} has no place for the constraints on {listing(reversed(stand_ins.constraints))}. Where an act is "

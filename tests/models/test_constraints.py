@@ -114,3 +114,41 @@ def test_the_tree_has_no_forbidden_branch():
 def test_an_unsound_constraint_is_refused(constraint, cause):
     with pytest.raises(InputError, match=cause):
         InfluenceDiagram([Decision("Go", ["a", "b"], constraint=constraint)])
+
+
+def test_a_forbidden_act_is_no_signal_under_limited_recall(tmp_path):
+    # First can only take a, so Second learns nothing and guesses right half of the time: 50, not 100.
+    both = ["a", "b"]
+    nodes = [
+        Chance("X", both, table=[0.5, 0.5]),
+        Decision("First", both, ["X"], constraint=Constraint(["X"], [[1, 0], [1, 0]])),
+        Decision("Second", both, ["First"]),
+        Utility("Right", ["X", "Second"], [100, 0, 0, 100]),
+    ]
+    model = InfluenceDiagram(nodes, recall="limited")
+    for use in (
+        vbsx.solve,
+        vbsx.bounds,
+        lambda model: vbsx.solve(model, "enumerate"),
+        lambda model: vbsx.write(model, tmp_path / "signal.net"),
+    ):
+        with pytest.raises(vbsx.InputError, match="observes the constrained 'First'"):
+            use(model)
+    assert vbsx.solve(model, recall="perfect").meu == 100
+
+
+def test_the_strategy_of_a_bound_does_not_read_a_stand_in():
+    both = ["a", "b"]
+    model = InfluenceDiagram(
+        [
+            Chance("X", both, table=[0.5, 0.5]),
+            Chance("Y", both, table=[0.5, 0.5]),
+            Decision("First", both, ["X", "Y"], constraint=Constraint(["X"], [[1, 0], [1, 1]])),
+            Decision("Second", both, ["First"]),
+            Utility("U", ["X", "Y", "First", "Second"], [0, 8, 1, 8, 3, 6, 5, 8, 4, 9, 2, 9, 4, 1, 4, 6]),
+            Utility("V", ["Y", "First"], [5, 4, 1, 5]),
+        ]
+    )
+    found = vbsx.bounds(model, max_memory=700)
+    assert found.lower <= vbsx.evaluate(model, found.strategy) <= found.upper
+    assert found.lower < 11.25 < found.upper  # (13 + 7 + 14 + 11) / 4

@@ -31,6 +31,18 @@ def check(decision: Decision, variables: Mapping[str, Variable]) -> None:
         raise InputError(f"its constraint leaves no act after some states of [{listing(given)}]", node=decision.name)
 
 
+def require_unobserved(decisions: Sequence[Decision]) -> None:
+    """Under limited recall, a stand-in could tell a later decision something that the act really taken does not."""
+    constrained = {decision.name for decision in decisions if decision.constraint}
+    for decision in decisions:
+        if seen := [name for name in decision.parents if name in constrained]:
+            raise InputError(
+                f"observes the constrained {listing(seen)}, which is not supported with limited recall; "
+                "use --recall perfect",
+                node=decision.name,
+            )
+
+
 def allowed_acts(decision: Decision, states: Mapping[str, int], variables: Mapping[str, Variable]) -> list[int]:
     """The positions of the acts that are open once the variables of its constraint have these `states`."""
     if decision.constraint is None:

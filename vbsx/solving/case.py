@@ -27,6 +27,7 @@ from vbsx.models import (
 )
 from vbsx.models.averages import averaged_in, require_seen_together, require_unaveraged
 from vbsx.models.binding import with_parameters, without
+from vbsx.models.constraints import require_unobserved
 from vbsx.models.errors import listing
 from vbsx.models.evidence import findings_among, findings_in, require_allowed, with_evidence
 from vbsx.models.problem import Problem, problem_of
@@ -117,7 +118,10 @@ class Case:
     def solvable(self) -> Problem | None:
         """The problem under perfect recall, or None for a limited-memory one that has no such equivalent."""
         if self.problem.limited:
-            return solubility.as_perfect_recall(self.problem)
+            found = solubility.as_perfect_recall(self.problem)
+            if found is None and not isinstance(self.model, DecisionTree):
+                require_unobserved(self.model.decisions)
+            return found
         return self.problem if self.encoding or self.options.textbook else together(self.problem)
 
     @cached_property

@@ -28,7 +28,8 @@ def good_policy(side: Side, decision: int, terms: Sequence[Table]) -> tuple[Scop
     """It looks first at what the terms bear on, and then at what says most about their hidden variables."""
     sizes, cap = side.algebra.sizes, side.cap**_POLICY
     direct = {variable for term in terms for variable in term.variables}
-    known = _known(side, decision, direct)
+    # A constrained decision may hold a stand-in here, where the strategy that is returned has the act really taken.
+    known = [each for each in _known(side, decision, direct) if each not in side.network.problem.constraints]
     stakes = {variable: _stake(side, decision, terms, variable) for variable in known if variable in direct}
     scope: list[int] = []
     for variable in sorted(stakes, key=stakes.__getitem__, reverse=True):
