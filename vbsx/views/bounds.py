@@ -1,5 +1,6 @@
 """Bounds as text and as JSON."""
 
+import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from vbsx.solving.bounds.bracket import Bounds
@@ -16,13 +17,13 @@ def bounds_text(bounds: Bounds, policies: bool = True) -> str:
         remark, heading = "The model was solved exactly, so the bounds meet.", "Optimal strategy:"
     else:
         lower, upper = _outwards(bounds.lower, ROUND_FLOOR), _outwards(bounds.upper, ROUND_CEILING)
-        remark = (
-            f"The MEU is proved to lie between them; they are {float(bounds.upper - bounds.lower):.3g} apart. "
-            "More --max-seconds or --max-memory may bring them closer."
-        )
+        remark = f"The MEU is proved to lie between them; they are {float(bounds.upper - bounds.lower):.3g} apart."
+        if not math.isclose(bounds.lower, bounds.upper):
+            remark += " More --max-seconds or --max-memory may bring them closer."
         promise = f"cost is at most {upper}" if bounds.minimised else f"utility is at least {lower}"
         heading = f"A strategy whose expected {promise}:"
     parts = [f"Lower bound: {lower}", f"Upper bound: {upper}", *paragraph(remark)]
+    parts.append(f"Objective: {objective_text(bounds.case.model)}")
     if policies:
         parts += ["", heading, *(f"  {line}" for line in strategy_lines(bounds.strategy))]
     return lines(parts)
@@ -30,7 +31,7 @@ def bounds_text(bounds: Bounds, policies: bool = True) -> str:
 
 def bounds_record(bounds: Bounds, policies: bool = True) -> Record:
     record = number_record("lower", bounds.lower) | number_record("upper", bounds.upper)
-    record["objective"] = objective_text(bounds.case.model)
+    record |= {"objective": objective_text(bounds.case.model), "notes": bounds.notes}
     return record | ({"policies": policies_record(bounds.case, bounds.strategy)} if policies else {})
 
 

@@ -93,3 +93,24 @@ def test_two_megabytes_bracket_the_benchmark_diagrams(corpus):
     for row in (row for row in rows if row["file"].startswith("scale/") and row["expect"] != "unknown"):
         found = vbsx.bounds(vbsx.read(corpus / row["file"]), max_memory="2MB", max_seconds=3)
         assert found.lower - 1e-8 <= float(row["expect"]) <= found.upper + 1e-8, row["file"]
+
+
+def test_the_text_says_what_was_optimised(run, fixtures):
+    assert "Objective: min" in run("bounds", fixtures / "oil.net", "--objective", "min").out
+
+
+def test_extremes_beyond_floats_are_a_matter_of_budget():
+    both = ["a", "b"]
+    system = vbsx.ValuationSystem(
+        variables=[vbsx.Chance("X", both), vbsx.Decision("D", both)],
+        potentials=[vbsx.Potential(["X"], [0.5, 0.5])],
+        utilities=[
+            vbsx.Utility("U", ["X", "D"], [1e200, 1e-200, 1e-200, 1e-200]),
+            vbsx.Utility("V", ["X", "D"], [1e-200, 1e200, 1e200, 1e200]),
+        ],
+        precedence=[("D", "X")],
+        combination="product",
+    )
+    assert vbsx.bounds(system).lower == pytest.approx(1)
+    with pytest.raises(vbsx.BudgetError, match="range of floats"):
+        vbsx.bounds(system, max_memory=1)

@@ -19,6 +19,7 @@ from vbsx.solving.backwards.network import network_of
 from vbsx.solving.bounds.rounds import Rounds
 from vbsx.solving.case import Case
 from vbsx.solving.methods import as_value, fusion_job, run
+from vbsx.solving.objective import objective_notes
 from vbsx.solving.policies import without_idle_axes
 from vbsx.solving.results import Solution, Value
 
@@ -36,6 +37,10 @@ class Bounds(Displayable):
     strategy: Strategy | TreeStrategy = field(repr=False)
     case: Case = field(repr=False, compare=False)
     warnings: Sequence[str] = ()
+
+    @property
+    def notes(self) -> list[str]:
+        return objective_notes(self.case.model, self.case.options)
 
 
 def exactly(solution: Solution) -> Bounds:
@@ -63,6 +68,8 @@ def bounds(case: Case) -> Bounds:
         lowers.append((value, _strategy(problem, solutions)))
         uppers.append(rounds.upper)
     reached, strategy = max(lowers, key=lambda each: each[0])
+    if math.isinf(reached) or math.isinf(min(uppers)):
+        raise BudgetError("no bound within the range of floats was found; raise --max-memory or --max-seconds")
     lower, upper = map(as_value, (-min(uppers), -reached) if problem.minimise else (reached, min(uppers)))
     return Bounds(lower=lower, upper=upper, minimised=problem.minimise, strategy=strategy, case=case)
 
