@@ -14,7 +14,7 @@ import vbsx
 from vbsx.models import Chance, Decision, InfluenceDiagram, Utility
 from vbsx.models.errors import collected
 
-EXTENSIONS = (".net", ".bifxml", ".xdsl", ".pgmx", ".uai", ".dne", ".vbs.json")
+EXTENSIONS = (".net", ".bifxml", ".xdsl", ".pgmx", ".uai", ".dne", ".elv", ".vbs.json")
 
 
 def chance(rng, name, states, parents, rows):
@@ -38,6 +38,20 @@ def many_nodes(megabytes, rng):
     return InfluenceDiagram(nodes)
 
 
+def elvira_text(model):
+    """vbsx has no writer for it. A relation's own variable is its slowest."""
+    parts = ['idiagram "grown" {']
+    for node in model.nodes:
+        states = "" if isinstance(node, Utility) else f"states = ({' '.join(node.states)});"
+        parts.append(f"node {node.name} {{ kind-of-node = {type(node).__name__.lower()}; {states} }}")
+    parts += [f"link {parent} {node.name};" for node in model.nodes for parent in node.parents]
+    for node in (*model.chances, *model.utilities):
+        cells = node.table.floats.reshape(-1, len(node.states) if isinstance(node, Chance) else 1).T.ravel().tolist()
+        table = " ".join(map(repr, cells))
+        parts.append(f"relation {' '.join([node.name, *node.parents])} {{ values = table ({table}); }}")
+    return "\n".join([*parts, "}"])
+
+
 def seconds(action, *arguments, repeats):
     """The least processor time, which other work on the machine disturbs less than the clock."""
     times = []
@@ -50,7 +64,9 @@ def seconds(action, *arguments, repeats):
 
 
 def measure(model, path, repeats):
-    writing = seconds(vbsx.write, model, path, repeats=repeats)
+    if path.suffix == ".elv":
+        path.write_text(elvira_text(model))
+    writing = None if path.exists() else seconds(vbsx.write, model, path, repeats=repeats)
     return path.stat().st_size / 1e6, writing, seconds(vbsx.read, path, repeats=repeats)
 
 
@@ -68,7 +84,7 @@ def main():
                     results.append(measure(model, Path(folder, f"model{extension}"), repeats))
         for extension, results in measured.items():
             sizes, *times = zip(*results, strict=True)
-            cells = [f"{small:.2f} → {large:.1f} | {large / small:.1f}" for small, large in times]
+            cells = [f"{small:.2f} → {large:.1f} | {large / small:.1f}" if small else " | " for small, large in times]
             print(f"| {title} | `{extension}` | {sizes[0]:.1f} → {sizes[1]:.0f} | {' | '.join(cells)} |", flush=True)
 
 
