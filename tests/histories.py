@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import defaultdict
 
+from tests.oracle import in_time
 from vbsx import Decision, InfluenceDiagram
 
 
@@ -42,7 +43,7 @@ def mean(outcomes):
 def rolled_back(model, rows, average=mean, best=None, known=()):
     """The worth of some histories under perfect recall, once the variables in `known` are past."""
     variables = variables_of(model)
-    order = [name for stage in model.stages() for name in stage if name not in known]
+    order = [name for name in in_time(model) if name not in known]
     best = best or (max if model.objective == "max" else min)
 
     def value(rows, depth):
