@@ -66,7 +66,9 @@ def seconds(action, *arguments, repeats):
 def measure(model, path, repeats):
     if path.suffix == ".elv":
         path.write_text(elvira_text(model))
-    writing = None if path.exists() else seconds(vbsx.write, model, path, repeats=repeats)
+        writing = None
+    else:
+        writing = seconds(vbsx.write, model, path, repeats=repeats)
     return path.stat().st_size / 1e6, writing, seconds(vbsx.read, path, repeats=repeats)
 
 
